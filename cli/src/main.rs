@@ -1,0 +1,3 @@
+//! The `fbscope` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Pixel formats, and the layout of pixels in a program's memory.

@@ -1,0 +1,1 @@
+//! The typed GL call and the files that hold calls.

@@ -1,0 +1,1 @@
+//! A GLSL compiler and its 64-lane interpreter.

@@ -1,0 +1,1 @@
+//! One draw, clear or blit onto images.

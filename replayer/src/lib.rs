@@ -1,0 +1,1 @@
+//! The software GL: objects, state, completeness, rules and history.

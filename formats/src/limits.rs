@@ -1,0 +1,26 @@
+//! The most that a file may hold. Past these, readers refuse it.
+
+use crate::{Error, Result};
+
+/// One upload, snapshot or other piece of bulk data.
+pub const DATA_BYTES: usize = 1 << 30;
+/// All the data that one chunk's calls pass to GL, or that a whole `.ron` file unpacks to.
+pub const LOADED_BYTES: usize = 2 << 30;
+/// One chunk of calls, sites or index, decompressed.
+pub const CHUNK_BYTES: usize = 64 << 20;
+/// Calls in one chunk.
+pub const CHUNK_CALLS: usize = 1 << 16;
+/// Call sites in one capture.
+pub const SITES: usize = 1 << 22;
+/// Frames in one capture.
+pub const FRAMES: usize = 1 << 24;
+/// Elements in an array of pointers or strings.
+pub const LIST_ELEMENTS: usize = 1 << 20;
+/// A `.ron` file.
+pub const TEXT_BYTES: usize = 1 << 30;
+/// Values within values.
+pub const NESTING: usize = 32;
+
+pub(crate) fn check(what: &'static str, found: u64, limit: usize) -> Result<()> {
+    if found > limit as u64 { Err(Error::TooLarge { what, found, limit }) } else { Ok(()) }
+}

@@ -1,1 +1,30 @@
-//! One draw, clear or blit onto images.
+//! One draw, clear or blit onto images. It knows no GL calls, and keeps no state between commands.
+//!
+//! A command is plain data: a [`Draw`], [`PixelRectangle`], [`Clear`] or [`Blit`]. It changes [`Targets`], tells an
+//! optional [`Observer`] what befell the watched pixels, and returns a [`Report`]. Row 0 of an image is its bottom row.
+
+mod command;
+mod image;
+mod observer;
+mod pending;
+mod region;
+mod report;
+mod state;
+
+pub use command::{
+    AttributeFormat, AttributeSource, AttributeType, Binding, Blit, BufferRange, Clear, Draw, Elements, Filter,
+    ImageUnit, IndexType, MAX_DRAW_BUFFERS, MipFilter, Mode, PixelKind, PixelRectangle, Sampler, Shading, Storage,
+    Swizzle, Targets, Texels, Texture, VertexInput, Wrap,
+};
+pub use image::{Aspect, Comparison, Difference, Image, Mark, Pixels, Transfer};
+pub use observer::{
+    Decision, Fragment, FragmentInput, Observer, Outcome, Pixel, SampleRecord, TexelRead, Values, Written,
+};
+pub use pending::{blit, clear, draw, draw_pixels};
+pub use region::{Location, Rect, Region};
+pub use report::{MarkRead, Reading, Report};
+pub use state::{
+    AlphaTest, Blend, BlendEquation, BlendFactor, ColorBuffer, CompareFunc, DepthState, Face, IndexedViewport,
+    LineState, LogicOp, MultisampleState, PointState, PolygonMode, PolygonOffset, PolygonState, State, StencilFace,
+    StencilOp, StencilState, Viewport,
+};

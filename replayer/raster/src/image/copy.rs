@@ -1,0 +1,188 @@
+//! Copies between images, and the averaging that makes mipmaps.
+
+use fbscope_pixel::{ComponentType, Layout, Texel, srgb};
+use smallvec::SmallVec;
+
+use super::marks::spread;
+use crate::{Aspect, Image, Location, Reading, Region, Report, TexelRead, Transfer};
+
+impl Image {
+    /// Copies a region of `source` so that its corner lands on `to` (x, y, layer), converting the aspects that both
+    /// have, as `glCopyTexSubImage` does. Texels whose source is outside its image stay as they were.
+    pub fn copy_from(&mut self, source: &Self, from: Region, to: [i32; 3], transfer: Transfer<'_>) -> Report {
+        let aspects: SmallVec<[Aspect; 2]> = self.aspects().filter(|&aspect| source.has(aspect)).collect();
+        let layout = *self.layout();
+        let mask = layout.write_mask(std::array::from_fn(|word| aspects.iter().any(|aspect| aspect.words()[word])));
+        let (from_type, to_type) = (source.format.component_type(), self.format.component_type());
+        let color = self.has(Aspect::Color);
+        let convert = |words| {
+            let texel = source.format.read_back(source.layout().decode_words(words));
+            let texel = transfer.map_or(texel, |transfer| transfer(texel));
+            layout.encode_words(if color { texel.convert(from_type, to_type) } else { texel })
+        };
+        let raw = transfer.is_none() && layout == *source.layout();
+        self.copy_rows(source, from, to, &aspects, mask, if raw { None } else { Some(&convert) })
+    }
+
+    /// Likewise, but keeps the bits of each texel, as `glCopyImageSubData` does.
+    pub fn copy_raw_from(&mut self, source: &Self, from: Region, to: [i32; 3]) -> Report {
+        let aspects: SmallVec<[Aspect; 2]> = self.aspects().collect();
+        self.copy_rows(source, from, to, &aspects, [u32::MAX; 4], None)
+    }
+
+    fn copy_rows(
+        &mut self,
+        source: &Self,
+        from: Region,
+        to: [i32; 3],
+        aspects: &[Aspect],
+        mask: [u32; 4],
+        convert: Option<&dyn Fn([u32; 4]) -> [u32; 4]>,
+    ) -> Report {
+        let mut report = Report { too_large: !self.back(), ..Report::default() };
+        let Ok(layer) = u32::try_from(to[2]) else { return report };
+        let target = Region { rect: crate::Rect { x: to[0], y: to[1], ..from.rect }, layer, layers: from.layers };
+        let size = self.layout().bytes();
+        let verbatim = convert.is_none() && size == source.layout().bytes() && !source.data.is_empty();
+        for row in self.client_rows(target).filter(|_| !self.is_too_large()).collect::<Vec<_>>() {
+            let [x, y] = [(from.rect.x, 0), (from.rect.y, 1)]
+                .map(|(start, axis)| i64::from(start) + i64::from(row.client[axis]));
+            let columns = x.max(0)..(x + row.length as i64).min(source.width().into());
+            let sample = row.start.sample.min(source.shape().samples - 1);
+            let first = Location {
+                x: columns.start as u32,
+                y: y as u32,
+                layer: from.layer.saturating_add(row.client[2]),
+                sample,
+            };
+            let Some(read) = source.index(first).filter(|_| y >= 0 && !columns.is_empty()) else { continue };
+            let write = self.shape().index(row.start) + (columns.start - x) as usize;
+            let length = (columns.end - columns.start) as usize;
+            if verbatim {
+                self.bytes_mut()[write * size..][..length * size]
+                    .copy_from_slice(&source.bytes()[read * size..][..length * size]);
+            } else {
+                for step in 0..length {
+                    let words = source.words(read + step);
+                    self.set_words(write + step, convert.map_or(words, |convert| convert(words)), mask);
+                }
+            }
+            for &aspect in aspects {
+                let plane = source.plane(aspect);
+                let run = if plane.each.is_empty() { length } else { 1 };
+                for step in (0..length).step_by(run) {
+                    let mark = report.carry(plane.get(read + step));
+                    self.set_marks(aspect, write + step..write + step + run, mark);
+                }
+            }
+            report.samples_passed += length as u64;
+        }
+        self.settle_marks();
+        report
+    }
+
+    /// The next mipmap level. With `volume` the layers are a third dimension, and are halved too.
+    pub fn downsample(&self, volume: bool) -> (Self, Report) {
+        let half = |side: u32| (side / 2).max(1);
+        let layers = if volume { half(self.layers()) } else { self.layers() };
+        let mut level = Self::new(self.format, half(self.width()), half(self.height()), layers, 0);
+        let mut report = Report::default();
+        if self.data.is_empty() && self.marks.iter().all(|plane| plane.each.is_empty()) {
+            level.blank = self.blank;
+            level.marks.iter_mut().zip(&self.marks).for_each(|(own, plane)| own.all = report.carry(plane.all));
+            return (level, report);
+        }
+        report.too_large = !level.back();
+        let (layout, marked) = (*self.layout(), self.has_marks());
+        for at in level.locations(level.region()).filter(|_| !self.is_too_large()) {
+            let (taps, index) = (self.taps(at, volume), level.shape().index(at));
+            level.set_words(index, layout.encode_words(self.average(&taps)), [u32::MAX; 4]);
+            for aspect in self.aspects().filter(|_| marked) {
+                let marks = taps.iter().map(|&(tap, _)| report.carry(self.plane(aspect).get(self.shape().index(tap))));
+                let mark = marks.max().unwrap_or(0);
+                level.set_marks(aspect, index..index + 1, mark);
+            }
+        }
+        level.settle_marks();
+        (level, report)
+    }
+
+    /// The texels of this image that [`Self::downsample`] averages into one texel of its result.
+    pub fn downsample_sources(&self, at: Location, volume: bool) -> Vec<TexelRead> {
+        let read = |(at, weight)| TexelRead { sampler: None, level: 0, at, weight, value: self.texel(at) };
+        self.taps(at, volume).into_iter().map(read).collect()
+    }
+
+    /// Linear filtering at the centre of a texel of the next level, which is what drivers do for odd sizes.
+    fn taps(&self, at: Location, volume: bool) -> SmallVec<[(Location, f32); 8]> {
+        let filters = !self.format.component_type().is_integer();
+        let axis = |position: u32, side: u32| {
+            let centre = (position as f32 + 0.5) * side as f32 / (side / 2).max(1) as f32;
+            let (low, last) = ((centre - 0.5) as u32, side.saturating_sub(1));
+            let share = if filters { centre - 0.5 - low as f32 } else { (centre as u32 - low) as f32 };
+            [(low.min(last), 1.0 - share), (low.saturating_add(1).min(last), share)]
+        };
+        let layers = if volume { axis(at.layer, self.layers()) } else { [(at.layer, 1.0), (0, 0.0)] };
+        let (rows, columns) = (axis(at.y, self.height()), axis(at.x, self.width()));
+        let mut taps = SmallVec::new();
+        for (layer, depth_share) in layers.into_iter().filter(|layer| layer.1 > 0.0) {
+            for (y, row_share) in rows.into_iter().filter(|row| row.1 > 0.0) {
+                let tap = |(x, share): (u32, f32)| (Location::new(x, y, layer), share * row_share * depth_share);
+                taps.extend(columns.into_iter().filter(|column| column.1 > 0.0).map(tap));
+            }
+        }
+        taps
+    }
+
+    fn average(&self, taps: &[(Location, f32)]) -> Texel {
+        let first = taps.first().map(|tap| self.texel(tap.0)).unwrap_or_default();
+        if self.format.component_type().is_integer() {
+            return first;
+        }
+        let (mut sum, encoded) = ([0.0; 4], self.format.is_srgb());
+        for &(at, weight) in taps {
+            let texel = if encoded { srgb::decode(self.texel(at)) } else { self.texel(at) };
+            sum.iter_mut().zip(texel.floats()).for_each(|(sum, value)| *sum += weight * value);
+        }
+        match Texel::from_floats(sum) {
+            mean if encoded => srgb::encode(mean),
+            mean if self.has(Aspect::Stencil) => Texel::from_depth_stencil(mean.depth(), first.stencil()),
+            mean => mean,
+        }
+    }
+}
+
+impl Report {
+    /// Notes that a texel with this mark was copied, and gives the mark of the copy.
+    pub(crate) fn carry(&mut self, mark: u16) -> u16 {
+        self.note_read(mark, Reading::Copied);
+        self.note_written(spread(mark));
+        spread(mark)
+    }
+}
+
+/// Converts a row if that takes no more than moving bytes; false otherwise.
+pub(super) fn shuffle_bytes(source: &[u8], from: &Layout, target: &mut [u8], to: &Layout) -> bool {
+    if from == to {
+        target.copy_from_slice(source);
+        return true;
+    }
+    let bytewise = |layout: &Layout| {
+        layout.fields().iter().all(|field| field.bits == 8 && field.component_type == ComponentType::Unorm)
+    };
+    if !bytewise(from) || !bytewise(to) {
+        return false;
+    }
+    for field in to.fields() {
+        let word = field.channel.words().start;
+        let targets = target[usize::from(field.offset / 8)..].iter_mut().step_by(to.bytes());
+        match from.fields().iter().find(|given| given.channel.words().contains(&word)) {
+            Some(given) => {
+                let sources = source[usize::from(given.offset / 8)..].iter().step_by(from.bytes());
+                targets.zip(sources).for_each(|(target, source)| *target = *source);
+            }
+            None => targets.for_each(|target| *target = if word == 3 { u8::MAX } else { 0 }),
+        }
+    }
+    true
+}

@@ -1,0 +1,103 @@
+//! Moving pixels between an image and a program's memory.
+
+use fbscope_pixel::{Addressing, Channel, ClientFormat, PixelStore, Texel};
+
+use crate::{Aspect, Image, Location, Region};
+
+/// How the pixels of a region lie in a program's memory. For a 1D array, give a region of one row and many layers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pixels {
+    pub format: ClientFormat,
+    /// Made [`PixelStore::flat`] unless the call is three-dimensional.
+    pub store: PixelStore,
+}
+
+/// Pixel-transfer operations, applied to each texel on its way. It sees the source's kind of numbers.
+pub type Transfer<'a> = Option<&'a dyn Fn(Texel) -> Texel>;
+
+/// One row of a region, in the image and in a program's memory.
+pub(super) struct Row {
+    pub start: Location,
+    pub length: usize,
+    /// The place of its first pixel among the program's.
+    pub client: [u32; 3],
+}
+
+impl Pixels {
+    pub(super) fn addressing(&self, region: Region) -> Option<Addressing> {
+        let [width, height] = [region.rect.width, region.rect.height].map(|side| side.max(0) as u32);
+        self.store.addressing(self.format, width, height, region.layers)
+    }
+
+    pub(super) fn has(&self, aspect: Aspect) -> bool {
+        match aspect {
+            Aspect::Color => self.format.is_color(),
+            Aspect::Depth => self.format.has_depth(),
+            Aspect::Stencil => self.format.has_stencil(),
+        }
+    }
+}
+
+impl Image {
+    /// Stores pixels in every sample of a region, and erases the marks of the aspects that they have.
+    pub fn upload(&mut self, region: Region, pixels: &Pixels, bytes: &[u8], transfer: Transfer<'_>) {
+        let Some(addressing) = pixels.addressing(region).filter(|_| self.back()) else { return };
+        let (layout, client) = (*self.layout(), pixels.format);
+        let color = self.has(Aspect::Color);
+        let mask =
+            layout.write_mask(if color { [true; 4] } else { [client.has_depth(), client.has_stencil(), false, false] });
+        let plain = transfer.is_none() && addressing.is_plain();
+        for row in self.client_rows(region) {
+            let (index, [x, y, z]) = (self.shape().index(row.start), row.client);
+            let start = addressing.row(y, z) + x as usize * client.pixel_bytes();
+            let source = bytes.get(start..start + row.length * client.pixel_bytes()).filter(|_| plain);
+            let target = &mut self.bytes_mut()[index * layout.bytes()..][..row.length * layout.bytes()];
+            if source.is_some_and(|source| super::copy::shuffle_bytes(source, client.layout(), target, &layout)) {
+                continue;
+            }
+            for step in 0..row.length {
+                let texel = addressing.read(bytes, x + step as u32, y, z);
+                let texel = transfer.map_or(texel, |transfer| transfer(texel));
+                let converts = color && client.is_color() && !client.is_color_index();
+                let texel =
+                    if converts { texel.convert(client.component_type(), self.format.component_type()) } else { texel };
+                self.set_words(index + step, layout.encode_words(texel), mask);
+            }
+        }
+        self.aspects().filter(|&aspect| color || pixels.has(aspect)).for_each(|aspect| self.mark(aspect, region, None));
+    }
+
+    /// Writes the first sample of each texel of a region to `bytes`, as `Format::read_back` gives it. Pixels outside
+    /// the image, and the bytes between rows, stay as they were.
+    pub fn download(&self, region: Region, pixels: &Pixels, bytes: &mut [u8], transfer: Transfer<'_>) {
+        let Some(addressing) = pixels.addressing(region) else { return };
+        let span = addressing.span();
+        let within = |row: &Row| row.start.sample == 0 && addressing.row(row.client[1], row.client[2]) < span.end;
+        for row in self.client_rows(region).filter(within) {
+            let [x, y, z] = row.client;
+            if addressing.row(y, z) >= bytes.len() {
+                break;
+            }
+            for step in 0..row.length as u32 {
+                let texel = self.read_for(Location { x: row.start.x + step, ..row.start }, pixels.format, transfer);
+                addressing.write(bytes, x + step, y, z, texel);
+            }
+        }
+    }
+
+    /// A sample on its way to pixels of that format.
+    pub(super) fn read_for(&self, at: Location, client: ClientFormat, transfer: Transfer<'_>) -> Texel {
+        let texel = self.format.read_back(self.texel(at));
+        let texel = transfer.map_or(texel, |transfer| transfer(texel));
+        let color = client.layout().field(Channel::Stencil).is_none() && self.has(Aspect::Color);
+        if color { texel.convert(self.format.component_type(), client.component_type()) } else { texel }
+    }
+
+    pub(super) fn client_rows(&self, region: Region) -> impl Iterator<Item = Row> + use<> {
+        let length = self.crop(region).rect.width as usize;
+        self.row_starts(region).map(move |start| {
+            let (x, y) = ((start.x as i32).abs_diff(region.rect.x), (start.y as i32).abs_diff(region.rect.y));
+            Row { start, length, client: [x, y, start.layer - region.layer] }
+        })
+    }
+}

@@ -15,6 +15,8 @@ pub enum Error {
     File { action: &'static str, path: PathBuf, reason: Box<Error> },
     #[error("it is not a capture: expected a .fbcap, a .ron or an apitrace .trace file")]
     NotACapture,
+    #[error("it is not a regular file")]
+    NotAFile,
     #[error("the file is empty")]
     Empty,
     #[error("it has format version {found} and this fbscope reads up to {supported}: upgrade fbscope")]

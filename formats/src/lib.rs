@@ -1,22 +1,36 @@
 //! The typed GL call and the files that hold calls.
+//!
+//! [`Capture`] reads a `.fbcap`, a `.ron` or an apitrace `.trace`; [`Writer`] writes the first two.
 
 mod call;
+mod capture;
 mod data;
+mod display;
 mod error;
 mod extras;
+mod fbcap;
+mod frames;
 mod info;
 pub mod limits;
 mod names;
 mod op;
+mod ron;
+mod sink;
+mod writer;
 
 pub use call::{Args, Call, Value};
+pub use capture::{Capture, Chunk, FileKind};
 pub use data::{Blob, Bytes};
+pub use display::escape;
 pub use error::{Error, Result, SyntaxError};
 pub use extras::{Api, Driver, Extras, Granted, Interface, Snapshot, Surface};
 pub use fbscope_registry::{
     Function, Length, Meaning, ObjectKind, Param, Role, Scalar, Shape, enum_name, enum_names, enum_value, gl,
     value_count,
 };
+pub use frames::FrameCounter;
 pub use info::{Ending, InFlight, Info, Lesson, Site};
 pub use names::*;
 pub use op::{Attribute, AttributeValue, Location, Numbers, Op, Pointer, Pointers};
+pub use sink::Sink;
+pub use writer::{Omit, Writer};

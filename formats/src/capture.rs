@@ -1,0 +1,316 @@
+//! An open capture of any kind, read in pieces.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, iter};
+
+use crate::fbcap::{self, Encoder, Records};
+use crate::{Call, CallIndex, Error, FrameCounter, Info, Result, Role, Sink, Site, SiteId, limits, ron};
+
+const CACHED_CHUNKS: usize = 4;
+
+/// The kinds of file that hold calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Fbcap,
+    Ron,
+    Apitrace,
+}
+
+/// A run of consecutive calls.
+#[derive(Clone, Debug)]
+pub struct Chunk {
+    /// The index of `calls[0]`.
+    pub first: CallIndex,
+    /// Never empty.
+    pub calls: Arc<Vec<Call>>,
+}
+
+impl Chunk {
+    /// The index after the last call.
+    pub fn end(&self) -> CallIndex {
+        CallIndex(self.first.0 + self.calls.len() as u64)
+    }
+
+    /// The call with this index in the capture, if it lies in this chunk.
+    pub fn get(&self, index: CallIndex) -> Option<&Call> {
+        self.calls.get(usize::try_from(index.0.checked_sub(self.first.0)?).ok()?)
+    }
+
+    /// Each call with its index.
+    pub fn iter(&self) -> impl Iterator<Item = (CallIndex, &Call)> {
+        (self.first.0..).map(CallIndex).zip(self.calls.iter())
+    }
+}
+
+#[derive(Clone)]
+enum Piece {
+    Stored { records: Arc<Records>, offset: u64, calls: u32 },
+    Held(Arc<Vec<Call>>),
+}
+
+impl Piece {
+    fn len(&self) -> u64 {
+        match self {
+            Self::Stored { calls, .. } => (*calls).into(),
+            Self::Held(calls) => calls.len() as u64,
+        }
+    }
+}
+
+struct Contents {
+    kind: FileKind,
+    info: Info,
+    sites: Arc<Vec<Site>>,
+    pieces: Vec<Piece>,
+    /// The index of each piece's first call, then the number of calls.
+    starts: Vec<u64>,
+    frame_ends: Vec<CallIndex>,
+    cache: Mutex<VecDeque<Chunk>>,
+}
+
+/// A sequence of calls with their sites. It is cheap to clone, and holds only a few chunks in memory.
+#[derive(Clone)]
+pub struct Capture(Arc<Contents>);
+
+impl Capture {
+    /// Opens a `.fbcap`, a `.ron` or an apitrace `.trace`, telling them apart by content.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::open_file(path).map_err(|error| error.in_file("open", path))
+    }
+
+    fn open_file(path: &Path) -> Result<Self> {
+        // Opening a named pipe would wait for ever.
+        if !path.metadata()?.is_file() {
+            return Err(Error::NotAFile);
+        }
+        let mut file = File::open(path)?;
+        let mut head = Vec::new();
+        file.by_ref().take(4096).read_to_end(&mut head)?;
+        file.rewind()?;
+        match recognise(&head)? {
+            FileKind::Fbcap => Self::stored(FileKind::Fbcap, Records::new(file)?),
+            FileKind::Apitrace => Err(Error::NotACapture),
+            FileKind::Ron => {
+                limits::check("the size of a .ron file", file.metadata()?.len(), limits::TEXT_BYTES)?;
+                let mut bytes = Vec::new();
+                file.read_to_end(&mut bytes)?;
+                let name = path.to_string_lossy();
+                Self::from_named_ron(&name, &ron::decode(&name, &bytes)?)
+            }
+        }
+    }
+
+    /// Reads the bytes of a file of any kind.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
+        match recognise(&bytes[..bytes.len().min(4096)])? {
+            FileKind::Fbcap => Self::stored(FileKind::Fbcap, Records::new(std::io::Cursor::new(bytes))?),
+            FileKind::Apitrace => Err(Error::NotACapture),
+            FileKind::Ron => Self::from_ron(&ron::decode("", &bytes)?),
+        }
+    }
+
+    /// Reads RON text: a whole file, or only calls. Each call's site is its line.
+    pub fn from_ron(text: &str) -> Result<Self> {
+        Self::from_named_ron("", text)
+    }
+
+    /// Like [`from_ron`](Self::from_ron), with a file name for sites and errors.
+    pub fn from_named_ron(name: &str, text: &str) -> Result<Self> {
+        let mut encoder = Encoder::new(Vec::new())?;
+        let info = ron::read(name, text, &mut encoder)?;
+        Self::stored(FileKind::Ron, Records::new(std::io::Cursor::new(encoder.finish(&info)?))?)
+    }
+
+    /// A capture of calls in memory. `sites[0]` is `SiteId(1)`.
+    pub fn from_calls(info: Info, sites: Vec<Site>, calls: Vec<Call>) -> Self {
+        let frame_ends = ends_among(&calls, 0, FrameCounter::default()).collect();
+        Self::new(FileKind::Ron, info, Arc::new(sites), vec![Piece::Held(Arc::new(calls))], frame_ends)
+    }
+
+    fn stored(kind: FileKind, records: Records) -> Result<Self> {
+        let records = Arc::new(records);
+        let fbcap::Outline { info, sites, chunks, frame_ends } = fbcap::outline(&records)?;
+        let pieces =
+            chunks.into_iter().map(|(offset, calls)| Piece::Stored { records: records.clone(), offset, calls });
+        Ok(Self::new(kind, info, Arc::new(sites), pieces.collect(), frame_ends))
+    }
+
+    fn new(
+        kind: FileKind,
+        info: Info,
+        sites: Arc<Vec<Site>>,
+        mut pieces: Vec<Piece>,
+        mut ends: Vec<CallIndex>,
+    ) -> Self {
+        pieces.retain(|piece| piece.len() > 0);
+        let mut starts = vec![0];
+        for piece in &pieces {
+            starts.push(starts[starts.len() - 1] + piece.len());
+        }
+        if let Some(last) = starts[pieces.len()].checked_sub(1).map(CallIndex)
+            && ends.last() != Some(&last)
+        {
+            ends.push(last);
+        }
+        Self(Arc::new(Contents { kind, info, sites, pieces, starts, frame_ends: ends, cache: Mutex::default() }))
+    }
+
+    /// The kind of file that the calls came from.
+    pub fn kind(&self) -> FileKind {
+        self.0.kind
+    }
+
+    /// What the capture says about itself.
+    pub fn info(&self) -> &Info {
+        &self.0.info
+    }
+
+    /// Whether the file ends early. [`Info::damage`] says how.
+    pub fn is_cut_off(&self) -> bool {
+        self.info().damage.is_some()
+    }
+
+    /// The number of calls.
+    pub fn len(&self) -> u64 {
+        self.0.starts[self.0.pieces.len()]
+    }
+
+    /// Whether there are no calls.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The last call of each frame. The capture's last call always ends one.
+    pub fn frame_ends(&self) -> &[CallIndex] {
+        &self.0.frame_ends
+    }
+
+    /// The frame that a call belongs to.
+    pub fn frame_of(&self, index: CallIndex) -> u64 {
+        self.frame_ends().partition_point(|end| *end < index) as u64
+    }
+
+    /// The calls of a frame.
+    pub fn frame_calls(&self, frame: u64) -> Option<Range<CallIndex>> {
+        let after = |frame: u64| Some(CallIndex(self.frame_ends().get(usize::try_from(frame).ok()?)?.0 + 1));
+        Some(frame.checked_sub(1).map_or(Some(CallIndex(0)), after)?..after(frame)?)
+    }
+
+    /// A call site; for an unknown one, a site with no fields.
+    pub fn site(&self, id: SiteId) -> &Site {
+        static UNKNOWN: Site = Site { file: None, line: None, module: None, symbol: None, callers: Vec::new() };
+        self.0.sites.get((id.0 as usize).wrapping_sub(1)).unwrap_or(&UNKNOWN)
+    }
+
+    /// Every call site, from `SiteId(1)` on.
+    pub fn sites(&self) -> &[Site] {
+        &self.0.sites
+    }
+
+    fn piece_of(&self, index: CallIndex) -> Result<usize> {
+        if index.0 >= self.len() {
+            return Err(Error::NoSuchCall { wanted: index.0, calls: self.len() });
+        }
+        Ok(self.0.starts.partition_point(|start| *start <= index.0) - 1)
+    }
+
+    /// The chunk that holds the call with this index.
+    pub fn chunk(&self, index: CallIndex) -> Result<Chunk> {
+        let piece = self.piece_of(index)?;
+        let first = CallIndex(self.0.starts[piece]);
+        let (records, offset, calls) = match &self.0.pieces[piece] {
+            Piece::Held(calls) => return Ok(Chunk { first, calls: calls.clone() }),
+            Piece::Stored { records, offset, calls } => (records, *offset, *calls),
+        };
+        let mut cache = self.0.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(chunk) = cache.iter().find(|chunk| chunk.first == first) {
+            return Ok(chunk.clone());
+        }
+        // Decoding into the oldest chunk's memory spares the page faults of a fresh allocation.
+        let oldest = if cache.len() >= CACHED_CHUNKS { cache.pop_front() } else { None };
+        drop(cache);
+        let mut decoded = oldest.and_then(|chunk| Arc::into_inner(chunk.calls)).unwrap_or_default();
+        fbcap::decode_calls(records, offset, calls, &mut decoded)?;
+        let chunk = Chunk { first, calls: Arc::new(decoded) };
+        self.0.cache.lock().unwrap_or_else(PoisonError::into_inner).push_back(chunk.clone());
+        Ok(chunk)
+    }
+
+    /// Every chunk in order.
+    pub fn chunks(&self) -> impl Iterator<Item = Result<Chunk>> {
+        self.0.starts[..self.0.pieces.len()].iter().map(|start| self.chunk(CallIndex(*start)))
+    }
+
+    /// One call. To walk many, use [`chunk`](Self::chunk).
+    pub fn call(&self, index: CallIndex) -> Result<Call> {
+        let chunk = self.chunk(index)?;
+        Ok(chunk.calls[(index.0 - chunk.first.0) as usize].clone())
+    }
+
+    /// Gives every site and call to `sink`.
+    pub fn feed(&self, sink: &mut dyn Sink) -> Result<()> {
+        self.sites().iter().try_for_each(|site| sink.site(site))?;
+        self.chunks().try_for_each(|chunk| chunk?.calls.iter().try_for_each(|call| sink.call(call)))
+    }
+
+    /// A capture in which `new` stands in place of the calls in `range`. It shares all other chunks with this one.
+    pub fn splice(&self, range: Range<CallIndex>, new: Vec<Call>) -> Result<Self> {
+        let Contents { kind, info, sites, pieces, starts, .. } = &*self.0;
+        let (start, end) = (range.start.0, range.end.0.max(range.start.0));
+        if end > self.len() {
+            return Err(Error::NoSuchCall { wanted: end - 1, calls: self.len() });
+        }
+        // The last piece is always taken apart when touched, since its last call ends a frame whatever it is.
+        let last_piece = pieces.len().saturating_sub(1);
+        let first = self.piece_of(CallIndex(start)).unwrap_or(last_piece);
+        let after = self.piece_of(CallIndex(end)).map_or(pieces.len(), |piece| piece + 1);
+        let mut calls = Vec::new();
+        for start in &starts[first..after] {
+            calls.extend_from_slice(&self.chunk(CallIndex(*start))?.calls);
+        }
+        let (from, to) = (starts[first], starts[after]);
+        calls.splice((start - from) as usize..(end - from) as usize, new);
+
+        let earlier = &self.frame_ends()[..self.frame_of(CallIndex(from)) as usize];
+        let mut counter = FrameCounter::default();
+        if let Some(swap) = earlier.last().map(|end| self.call(*end)).transpose()?
+            && swap.function.role() == Role::SwapBuffers
+        {
+            counter.ends_frame(swap.function);
+        }
+        let later = self.frame_ends().iter().filter(|end| end.0 >= to);
+        let later = later.map(|end| CallIndex(end.0 - to + from + calls.len() as u64));
+        let ends = earlier.iter().copied().chain(ends_among(&calls, from, counter)).chain(later).collect();
+        let middle = iter::once(Piece::Held(Arc::new(calls)));
+        let pieces = pieces[..first].iter().cloned().chain(middle).chain(pieces[after..].iter().cloned());
+        Ok(Self::new(*kind, info.clone(), sites.clone(), pieces.collect(), ends))
+    }
+}
+
+impl fmt::Debug for Capture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<capture of {} calls>", self.len())
+    }
+}
+
+fn ends_among(calls: &[Call], first: u64, mut counter: FrameCounter) -> impl Iterator<Item = CallIndex> {
+    (first..).zip(calls).filter(move |(_, call)| counter.ends_frame(call.function)).map(|(index, _)| CallIndex(index))
+}
+
+fn recognise(head: &[u8]) -> Result<FileKind> {
+    if head.is_empty() {
+        Err(Error::Empty)
+    } else if head.starts_with(fbcap::MAGIC) {
+        Ok(FileKind::Fbcap)
+    } else if ron::is_ron(head) {
+        Ok(FileKind::Ron)
+    } else {
+        Ok(FileKind::Apitrace)
+    }
+}

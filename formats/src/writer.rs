@@ -1,0 +1,166 @@
+//! Writes a capture to a `.fbcap` or a `.ron` file.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::{Call, Capture, Error, Extras, Info, Length, Result, Sink, Site, Value, fbcap, ron};
+
+enum Encoder {
+    Fbcap(Box<fbcap::Encoder<BufWriter<File>>>),
+    Ron(ron::Encoder),
+}
+
+/// Writes calls to a file, as `.fbcap` or `.ron` by its name.
+pub struct Writer {
+    encoder: Encoder,
+    path: PathBuf,
+    /// The file being written, until it takes the place of `path`.
+    temporary: Option<TempPath>,
+}
+
+impl Writer {
+    /// Starts a file that replaces `path` only when [`finish`](Self::finish) succeeds.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::beside(path).map_err(|error| error.in_file("write", path))
+    }
+
+    fn beside(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if extension != "ron" && extension != "fbcap" {
+            return Err(Error::UnknownExtension);
+        }
+        let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+        let mut builder = tempfile::Builder::new();
+        let (file, temporary) =
+            builder.prefix(".fbscope-").make_in(folder, |path| File::create_new(path))?.into_parts();
+        let encoder = if extension == "ron" {
+            Encoder::Ron(ron::Encoder::new(file, tempfile::tempfile_in(folder)?))
+        } else {
+            Encoder::Fbcap(Box::new(fbcap::Encoder::new(BufWriter::new(file))?))
+        };
+        Ok(Self { encoder, path: path.to_owned(), temporary: Some(temporary) })
+    }
+
+    /// Starts a `.fbcap` at `path` itself, which opens up to the last [`flush`](Self::flush) if it is never finished.
+    pub fn create_in_place(path: impl AsRef<Path>, info: &Info) -> Result<Self> {
+        let path = path.as_ref();
+        let start = || -> Result<_> {
+            let mut encoder = fbcap::Encoder::new(BufWriter::new(File::create(path)?))?;
+            encoder.info(info)?;
+            Ok(Encoder::Fbcap(Box::new(encoder)))
+        };
+        let encoder = start().map_err(|error| error.in_file("write", path))?;
+        Ok(Self { encoder, path: path.to_owned(), temporary: None })
+    }
+
+    /// Hands every call so far to the operating system.
+    pub fn flush(&mut self) -> Result<()> {
+        match &mut self.encoder {
+            Encoder::Fbcap(encoder) => encoder.flush().map_err(|error| error.in_file("write", &self.path)),
+            Encoder::Ron(_) => Ok(()),
+        }
+    }
+
+    /// Ends the file and puts it in place.
+    pub fn finish(self, info: &Info) -> Result<()> {
+        let Self { encoder, path, temporary } = self;
+        let finish = || -> Result<()> {
+            match encoder {
+                Encoder::Fbcap(encoder) => drop(encoder.finish(info)?),
+                Encoder::Ron(encoder) => encoder.finish(info)?,
+            }
+            temporary.map_or(Ok(()), |temporary| temporary.persist(&path).map_err(|failure| failure.error.into()))
+        };
+        finish().map_err(|error| error.in_file("write", &path))
+    }
+
+    fn sink(&mut self) -> &mut dyn Sink {
+        match &mut self.encoder {
+            Encoder::Fbcap(encoder) => &mut **encoder,
+            Encoder::Ron(encoder) => encoder,
+        }
+    }
+}
+
+impl Sink for Writer {
+    fn site(&mut self, site: &Site) -> Result<()> {
+        self.sink().site(site).map_err(|error| error.in_file("write", &self.path))
+    }
+
+    fn call(&mut self, call: &Call) -> Result<()> {
+        self.sink().call(call).map_err(|error| error.in_file("write", &self.path))
+    }
+}
+
+/// What [`Capture::save`] leaves out. By default, nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Omit {
+    /// Every snapshot and every pixel read back.
+    pub pictures: bool,
+    /// The program's arguments, and the folders of every path.
+    pub private: bool,
+}
+
+struct Omitting(Omit, Writer);
+
+impl Sink for Omitting {
+    fn site(&mut self, site: &Site) -> Result<()> {
+        if self.0.private { self.1.site(&redacted(site)) } else { self.1.site(site) }
+    }
+
+    fn call(&mut self, call: &Call) -> Result<()> {
+        let has_pictures = || !call.extras().snapshots.is_empty() || call.function.params().iter().any(is_read_back);
+        if !self.0.pictures || !has_pictures() {
+            return self.1.call(call);
+        }
+        let mut call = call.clone();
+        for (param, value) in call.function.params().iter().zip(&mut call.args) {
+            if is_read_back(param) && matches!(value, Value::Bytes(_)) {
+                *value = Value::Null;
+            }
+        }
+        call.extras_mut().snapshots.clear();
+        call.extras.take_if(|extras| **extras == Extras::NONE);
+        self.1.call(&call)
+    }
+}
+
+fn is_read_back(param: &crate::Param) -> bool {
+    param.is_output && matches!(param.length, Length::Image | Length::Level | Length::CompressedLevel)
+}
+
+/// The last part of a Unix or Windows path.
+fn file_name(path: &str) -> String {
+    path.rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
+}
+
+fn redacted(site: &Site) -> Site {
+    Site {
+        file: site.file.as_deref().map(file_name),
+        line: site.line,
+        module: site.module.as_deref().map(file_name),
+        symbol: site.symbol.clone(),
+        callers: site.callers.iter().map(redacted).collect(),
+    }
+}
+
+impl Capture {
+    /// Writes the capture as `.fbcap` or `.ron`. An existing file is replaced only once the new one is whole.
+    pub fn save(&self, path: impl AsRef<Path>, omit: Omit) -> Result<()> {
+        let mut sink = Omitting(omit, Writer::create(path)?);
+        self.feed(&mut sink)?;
+        let mut info = self.info().clone();
+        if omit.private {
+            info.program = file_name(&info.program);
+            info.arguments.clear();
+            if let Some(in_flight) = &mut info.in_flight {
+                in_flight.site = redacted(&in_flight.site);
+            }
+        }
+        sink.1.finish(&info)
+    }
+}

@@ -25,6 +25,10 @@ pub struct Error {
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
+    pub(crate) fn invalid(line: u32, message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Invalid, line, message: message.into() }
+    }
+
     pub(crate) fn unsupported(line: u32, message: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Unsupported, line, message: message.into() }
     }

@@ -1,5 +1,8 @@
 //! One stage's executable code, and the registers through which values enter and leave it.
 
+use std::sync::Arc;
+
+use crate::machine::code::Code;
 use crate::program::BaseType;
 
 /// The index of one of a machine's registers, which holds one scalar for every lane.
@@ -129,9 +132,15 @@ pub struct Kernel {
     pub side_effects: bool,
     /// It takes derivatives, or samples with an implicit level of detail, and so needs whole quads.
     pub needs_quads: bool,
+    pub(crate) code: Arc<Code>,
 }
 
 impl Kernel {
+    /// The instructions that a batch runs, counting each once: a measure of its cost.
+    pub fn instruction_count(&self) -> usize {
+        self.code.steps.len()
+    }
+
     /// The register of an input, if the kernel reads it.
     pub fn input(&self, input: Input) -> Option<Register> {
         self.inputs.iter().find(|entry| entry.0 == input).map(|entry| entry.1)

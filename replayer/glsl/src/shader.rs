@@ -1,7 +1,13 @@
 //! The two entry points: compiling one shader and linking several.
 
-use crate::error::{Error, Result};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::error::Result;
 use crate::program::{Bindings, Program};
+use crate::syntax::ast::Unit;
+use crate::{linker, lower, syntax};
 
 /// A programmable stage. Only vertex, geometry and fragment shaders are executed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -25,10 +31,27 @@ pub struct Options<'a> {
     pub extensions: &'a [String],
 }
 
-/// One parsed and checked shader.
+impl Stage {
+    pub(crate) fn is_executed(self) -> bool {
+        matches!(self, Self::Vertex | Self::Geometry | Self::Fragment)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Vertex => "vertex",
+            Self::TessControl | Self::TessEvaluation => "tessellation",
+            Self::Geometry => "geometry",
+            Self::Fragment => "fragment",
+            Self::Compute => "compute",
+        }
+    }
+}
+
+/// One parsed shader. Cloning it is cheap.
 #[derive(Clone, Debug)]
 pub struct Shader {
     stage: Stage,
+    unit: Arc<Unit>,
 }
 
 impl Shader {
@@ -36,14 +59,25 @@ impl Shader {
     pub fn stage(&self) -> Stage {
         self.stage
     }
+
+    pub(crate) fn unit(&self) -> &Unit {
+        &self.unit
+    }
 }
 
-/// Preprocesses, parses and checks a shader.
-pub fn compile(_stage: Stage, _source: &str, _options: &Options<'_>) -> Result<Shader> {
-    Err(Error::unsupported(0, "GLSL"))
+/// Preprocesses and parses a shader. Types are checked here if it is a whole stage, and otherwise by [`link`].
+pub fn compile(stage: Stage, source: &str, options: &Options<'_>) -> Result<Shader> {
+    let unit = syntax::parse(source, options)?;
+    let defined: FxHashSet<&str> = unit.functions.iter().map(|function| &*function.name).collect();
+    let is_whole = defined.contains("main") && unit.prototypes.iter().all(|name| defined.contains(&**name));
+    // A geometry shader may leave its layout to another.
+    if is_whole && matches!(stage, Stage::Vertex | Stage::Fragment) {
+        lower::lower(stage, &[&unit], &mut linker::Resources::default())?;
+    }
+    Ok(Shader { stage, unit: Arc::new(unit) })
 }
 
 /// Links shaders, any number per stage, into a program. Any stage may be absent.
-pub fn link(_shaders: &[&Shader], _bindings: &Bindings) -> Result<Program> {
-    Err(Error::unsupported(0, "GLSL"))
+pub fn link(shaders: &[&Shader], bindings: &Bindings) -> Result<Program> {
+    linker::link(shaders, bindings)
 }

@@ -15,6 +15,21 @@ pub type Mask = u64;
 #[repr(C, align(64))]
 pub struct Lanes(pub [u32; LANES]);
 
+impl Default for Lanes {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+/// The lanes of a mask, lowest first.
+pub(super) fn lanes_of(mut mask: Mask) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then_some(mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
+
 impl Lanes {
     /// Zero in every lane.
     pub const ZERO: Self = Self::splat(0);

@@ -1,9 +1,15 @@
 //! The interpreter: runs a kernel on a batch of up to 64 lanes.
 
+pub(crate) mod code;
+mod execute;
 mod lanes;
+mod requests;
 
 pub use lanes::{LANES, Lanes, Mask, Registers};
 
+pub use execute::InstructionSet;
+
+use self::code::Scalar;
 use crate::host::Host;
 use crate::kernel::Kernel;
 
@@ -35,22 +41,43 @@ pub struct Runaway;
 pub struct Machine {
     /// Where the caller writes inputs and reads outputs, after [`Machine::prepare`].
     pub registers: Registers,
+    instruction_set: InstructionSet,
+    scalars: Vec<u32>,
+    /// The masks to return to, one for each open branch or loop.
+    outer_masks: Vec<Mask>,
+    results: Box<[Lanes; 4]>,
 }
 
 impl Machine {
+    /// A machine that uses no more than the given instructions. The default is the best that the CPU has.
+    pub fn with_instruction_set(limit: InstructionSet) -> Self {
+        Self { instruction_set: limit.min(InstructionSet::default()), ..Self::default() }
+    }
+
     /// Starts a draw: sizes the registers and does the work that depends only on uniforms.
     ///
     /// `words` is the default uniform block, laid out like `Program::initial_words`.
-    pub fn prepare(&mut self, _kernel: &Kernel, _words: &[u32], _host: &dyn Host) {}
+    pub fn prepare(&mut self, kernel: &Kernel, words: &[u32], host: &dyn Host) {
+        let code = &*kernel.code;
+        if self.registers.0.len() < code.registers as usize {
+            self.registers.0.resize(code.registers as usize, Lanes::ZERO);
+        }
+        self.scalars.resize(code.prologue.len(), 0);
+        for (at, scalar) in code.prologue.iter().enumerate() {
+            let value = |operand: u32| self.scalars[operand as usize];
+            self.scalars[at] = match *scalar {
+                Scalar::Constant(bits) => bits,
+                Scalar::Alu(op, [a, b, c]) => op.evaluate([value(a), value(b), value(c)]),
+                Scalar::Read(read, [which, at, _]) => requests::read(read, value(which), value(at), code, words, host),
+            };
+        }
+        for &(scalar, register) in &code.broadcasts {
+            self.registers.0[register as usize].0.fill(self.scalars[scalar as usize]);
+        }
+    }
 
     /// Runs the kernel last prepared, with the same words, and returns the lanes that it discarded.
-    pub fn run(
-        &mut self,
-        _kernel: &Kernel,
-        _words: &[u32],
-        _batch: Batch,
-        _host: &mut dyn Host,
-    ) -> Result<Mask, Runaway> {
-        Ok(0)
+    pub fn run(&mut self, kernel: &Kernel, words: &[u32], batch: Batch, host: &mut dyn Host) -> Result<Mask, Runaway> {
+        execute::run(self, &kernel.code, words, batch, host)
     }
 }

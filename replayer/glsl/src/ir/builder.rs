@@ -1,0 +1,192 @@
+//! Appends instructions, folding constants and reusing values that are already computed.
+
+use rustc_hash::FxHashMap;
+
+use super::{Alu, Function, Instruction, Op, Rate, Read, Request, Value, Values};
+
+const FLOAT_ONE: u32 = 1f32.to_bits();
+
+pub struct Builder {
+    pub function: Function,
+    known: FxHashMap<Instruction, Value>,
+    /// The per-lane entries of `known`, in order. One made in code that may be skipped is forgotten after it.
+    scoped: Vec<Value>,
+    tables: FxHashMap<Vec<u32>, u32>,
+}
+
+/// A point in the body.
+#[derive(Clone, Copy)]
+pub struct Checkpoint {
+    body: usize,
+    scoped: usize,
+}
+
+impl Builder {
+    pub fn new() -> Self {
+        let mut builder = Self {
+            function: Function::default(),
+            known: FxHashMap::default(),
+            scoped: Vec::new(),
+            tables: FxHashMap::default(),
+        };
+        builder.constant(0);
+        builder.constant(1);
+        builder
+    }
+
+    pub fn constant(&mut self, bits: u32) -> Value {
+        self.pure(Op::Constant(bits), &[])
+    }
+
+    pub fn float(&mut self, value: f32) -> Value {
+        self.constant(value.to_bits())
+    }
+
+    pub fn instruction(&self, value: Value) -> &Instruction {
+        &self.function.instructions[value.index()]
+    }
+
+    pub fn bits(&self, value: Value) -> Option<u32> {
+        if let Op::Constant(bits) = self.instruction(value).op { Some(bits) } else { None }
+    }
+
+    fn push(&mut self, instruction: Instruction, rate: Rate) -> Value {
+        let value = Value(self.function.instructions.len() as u32);
+        if rate == Rate::PerLane && !matches!(instruction.op, Op::Input(_)) {
+            self.function.body.push(value);
+        }
+        self.function.instructions.push(instruction);
+        self.function.rates.push(rate);
+        value
+    }
+
+    /// An instruction that must run exactly here.
+    pub fn effect(&mut self, op: Op, operands: &[Value]) -> Value {
+        self.push(Instruction { op, operands: operands.into() }, Rate::PerLane)
+    }
+
+    /// An instruction whose result depends on its operands alone.
+    pub fn pure(&mut self, op: Op, operands: &[Value]) -> Value {
+        let instruction = Instruction { op, operands: operands.into() };
+        if let Some(&value) = self.known.get(&instruction) {
+            return value;
+        }
+        let rate = match op {
+            Op::Constant(_) => Rate::Constant,
+            Op::Alu(_) | Op::Read(_) => {
+                operands.iter().map(|operand| self.function.rates[operand.index()]).fold(Rate::PerDraw, Rate::max)
+            }
+            _ => Rate::PerLane,
+        };
+        let value = self.push(instruction.clone(), rate);
+        self.known.insert(instruction, value);
+        if self.function.body.last() == Some(&value) {
+            self.scoped.push(value);
+        }
+        value
+    }
+
+    pub fn alu(&mut self, op: Alu, operands: &[Value]) -> Value {
+        let bits = [0, 1, 2].map(|at| operands.get(at).map_or(Some(0), |&operand| self.bits(operand)));
+        if let [Some(a), Some(b), Some(c)] = bits {
+            return self.constant(op.evaluate([a, b, c]));
+        }
+        self.simplify(op, operands, bits).unwrap_or_else(|| self.pure(Op::Alu(op), operands))
+    }
+
+    fn simplify(&mut self, op: Alu, operands: &[Value], bits: [Option<u32>; 3]) -> Option<Value> {
+        let [a, b, c] = [0, 1, 2].map(|at| operands.get(at).copied().unwrap_or(Value::ZERO));
+        let commutes = matches!(op, Alu::Add | Alu::Multiply | Alu::IntAdd | Alu::IntMultiply | Alu::And | Alu::Or);
+        Some(match (op, bits) {
+            (Alu::Move, _) => a,
+            (_, [Some(_), None, _]) if commutes => self.alu(op, &[b, a]),
+            (Alu::Select, [Some(0), ..]) | (Alu::Select, [None, ..]) if b == c => c,
+            (Alu::Select, [Some(0), ..]) => c,
+            (Alu::Select, [Some(_), ..]) => b,
+            (Alu::Select, [_, Some(1), Some(0)]) => a,
+            (Alu::Add | Alu::Subtract | Alu::IntAdd | Alu::IntSubtract | Alu::Or | Alu::Xor, [_, Some(0), _]) => a,
+            (Alu::Multiply | Alu::Divide | Alu::Pow, [_, Some(FLOAT_ONE), _]) => a,
+            (Alu::IntMultiply, [_, Some(1), _]) => a,
+            (Alu::Multiply | Alu::IntMultiply | Alu::And, [_, Some(0), _]) => b,
+            (Alu::Mix, [_, _, Some(0)]) => a,
+            (Alu::Mix, [_, _, Some(FLOAT_ONE)]) => b,
+            (Alu::Divide, [_, Some(divisor), _])
+                if divisor << 9 == 0 && (1.0 / f32::from_bits(divisor)).is_normal() =>
+            {
+                let reciprocal = self.float(1.0 / f32::from_bits(divisor));
+                self.alu(Alu::Multiply, &[a, reciprocal])
+            }
+            // Drivers square too, and shaders count on it for a negative base.
+            (Alu::Pow, [_, Some(exponent), _]) if [2.0, 4.0].contains(&f32::from_bits(exponent)) => {
+                let (square, half) = (self.alu(Alu::Multiply, &[a, a]), self.float(f32::from_bits(exponent) / 2.0));
+                self.alu(Alu::Pow, &[square, half])
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn select(&mut self, condition: Value, then: Value, otherwise: Value) -> Value {
+        self.alu(Alu::Select, &[condition, then, otherwise])
+    }
+
+    pub fn not(&mut self, condition: Value) -> Value {
+        self.alu(Alu::Xor, &[condition, Value::ONE])
+    }
+
+    /// The conjunction of booleans.
+    pub fn both(&mut self, a: Value, b: Value) -> Value {
+        match (a, b) {
+            (Value::ONE, other) | (other, Value::ONE) => other,
+            _ => self.alu(Alu::And, &[a, b]),
+        }
+    }
+
+    /// An integer operation with a constant.
+    pub fn with_constant(&mut self, op: Alu, value: Value, bits: u32) -> Value {
+        let constant = self.constant(bits);
+        self.alu(op, &[value, constant])
+    }
+
+    /// `entries[index]`.
+    pub fn look_up(&mut self, entries: Vec<u32>, index: Value) -> Value {
+        if let Some(at) = self.bits(index) {
+            return self.constant(entries.get(at as usize).copied().unwrap_or(0));
+        }
+        let table = &mut self.function.table;
+        let start = *self.tables.entry(entries).or_insert_with_key(|entries| {
+            table.extend(entries);
+            (table.len() - entries.len()) as u32
+        });
+        let start = self.constant(start);
+        self.pure(Op::Read(Read::Table), &[start, index])
+    }
+
+    /// Makes a request of the host, and gives its four results.
+    pub fn request(&mut self, request: Request, operands: &[Value]) -> Values {
+        let op = Op::Request(request);
+        let is_pure = matches!(request, Request::Texture { .. });
+        let made = if is_pure { self.pure(op, operands) } else { self.effect(op, operands) };
+        (0..4).map(|result| self.pure(Op::Result(result), &[made])).collect()
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { body: self.function.body.len(), scoped: self.scoped.len() }
+    }
+
+    pub fn instructions_since(&self, checkpoint: Checkpoint) -> usize {
+        self.function.body.len() - checkpoint.body
+    }
+
+    /// Stops reusing the per-lane values made since.
+    pub fn forget(&mut self, checkpoint: Checkpoint) {
+        for value in self.scoped.drain(checkpoint.scoped..) {
+            self.known.remove(&self.function.instructions[value.index()]);
+        }
+    }
+
+    /// Takes back the instructions made since.
+    pub fn roll_back(&mut self, checkpoint: Checkpoint) {
+        self.forget(checkpoint);
+        self.function.body.truncate(checkpoint.body);
+    }
+}

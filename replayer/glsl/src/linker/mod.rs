@@ -1,0 +1,213 @@
+//! Joins stages into a program. Code is generated from the last stage back, so that each computes only what is read.
+
+mod built_ins;
+mod locations;
+mod resources;
+
+pub use resources::{Resources, UniformDeclaration};
+
+use crate::codegen;
+use crate::error::{Error, Result};
+use crate::ir::{Op, Request, Value};
+use crate::kernel::{Input, Interpolation, Kernel, Output, Sampling, Varying};
+use crate::lower::{self, Lowered, Port};
+use crate::machine::code::Limits;
+use crate::program::{Bindings, FragmentInfo, GeometryLayout, InputPrimitive, OutputPrimitive, Program};
+use crate::shader::{Shader, Stage};
+
+/// An output of a kernel, and the entry of `Lowered::outputs` that gives it; `None` gives zero.
+type Wanted = (Output, Option<usize>);
+
+pub fn link(shaders: &[&Shader], bindings: &Bindings) -> Result<Program> {
+    if let Some(shader) = shaders.iter().find(|shader| !shader.stage().is_executed()) {
+        return Err(Error::unsupported(0, format!("{} shaders", shader.stage().name())));
+    }
+    let mut resources = Resources::default();
+    let mut lowered = |stage| lower_stage(stage, shaders, &mut resources);
+    let (vertex, geometry) = (lowered(Stage::Vertex)?, lowered(Stage::Geometry)?);
+    let fragment = lowered(Stage::Fragment)?;
+    let mut program = resources.finish();
+    let varyings = fragment.map_or(Ok(Vec::new()), |fragment| link_fragment(fragment, bindings, &mut program))?;
+    let geometry_inputs = geometry.map(|geometry| link_geometry(geometry, &varyings, &mut program)).transpose()?;
+    if let Some(vertex) = vertex {
+        let wanted: Vec<_> = match geometry_inputs {
+            Some(inputs) => inputs.iter().map(|input| (Output::ToGeometry, source(&vertex, input))).collect(),
+            None => rasteriser_outputs(&vertex, &varyings),
+        };
+        link_vertex(vertex, &wanted, bindings, &mut program)?;
+    }
+    Ok(program)
+}
+
+fn lower_stage(stage: Stage, shaders: &[&Shader], resources: &mut Resources) -> Result<Option<Lowered>> {
+    let units: Vec<_> = shaders.iter().filter(|shader| shader.stage() == stage).map(|shader| shader.unit()).collect();
+    if units.is_empty() {
+        return Ok(None);
+    }
+    let lowered = lower::lower(stage, &units, resources)?;
+    lowered.named.iter().for_each(|name| resources.mark_active(name));
+    Ok(Some(lowered))
+}
+
+/// Makes the kernel. `resolve` says what each input that it reads stands for, unless that is built in.
+fn generate(stage: Lowered, wanted: &[Wanted], program: &Program, mut resolve: impl FnMut(&Port) -> Input) -> Kernel {
+    let Lowered { mut function, inputs, outputs, .. } = stage;
+    let mut emits = false;
+    for instruction in function.instructions.iter_mut().filter(|it| it.op == Op::Request(Request::EmitVertex)) {
+        let operand =
+            |wanted: &Wanted| wanted.1.and_then(|at| instruction.operands.get(at).copied()).unwrap_or(Value::ZERO);
+        instruction.operands = wanted.iter().map(operand).collect();
+        emits = true;
+    }
+    let value = |port: Option<usize>| port.filter(|_| !emits).map_or(Value::ZERO, |at| outputs[at].value);
+    let values: Vec<_> = wanted.iter().map(|&(output, port)| (output, value(port))).collect();
+    let limits = Limits {
+        samplers: program.samplers.len(),
+        images: program.images.len(),
+        uniform_blocks: program.uniform_blocks.len(),
+        storage_blocks: program.storage_blocks.len(),
+    };
+    let mut kernel = codegen::generate(function, &values, emits, limits);
+    for (input, _) in &mut kernel.inputs {
+        if let Input::Varying(at) = *input {
+            let port = &inputs[at as usize];
+            *input = built_ins::input(port).unwrap_or_else(|| resolve(port));
+        }
+    }
+    kernel
+}
+
+fn named(stage: &Lowered, name: &str, component: u8) -> Option<usize> {
+    stage.outputs.iter().position(|port| port.component == component && port.name == name)
+}
+
+/// The component within its location.
+fn placed_component(port: &Port) -> u8 {
+    port.component + port.decorations.component.unwrap_or(0).min(4u32.saturating_sub(port.rows)) as u8
+}
+
+/// The output that feeds an input of the next stage: the one at its location, or else of its name.
+fn source(stage: &Lowered, input: &Port) -> Option<usize> {
+    let location = |port: &Port| Some((port.decorations.location?, placed_component(port)));
+    let located =
+        location(input).and_then(|wanted| stage.outputs.iter().position(|port| location(port) == Some(wanted)));
+    located.or_else(|| named(stage, built_ins::sides(input).map_or(&input.name, |sides| sides[0]), input.component))
+}
+
+fn fixed_outputs(stage: &Lowered) -> impl Iterator<Item = Wanted> {
+    let written = stage.outputs.iter().enumerate().filter(|entry| entry.1.written);
+    written.filter_map(|(at, port)| Some((built_ins::output(port)?, Some(at))))
+}
+
+fn rasteriser_outputs(stage: &Lowered, varyings: &[Port]) -> Vec<Wanted> {
+    let position = (0..4).map(|component| (Output::Position(component), named(stage, "gl_Position", component)));
+    let mut wanted: Vec<_> = position.chain(fixed_outputs(stage)).collect();
+    for (at, input) in (0..).zip(varyings) {
+        wanted.push((Output::Varying(at), source(stage, input)));
+        let back = built_ins::sides(input).and_then(|sides| named(stage, sides[1], input.component));
+        wanted
+            .extend(back.filter(|&port| stage.outputs[port].written).map(|port| (Output::BackVarying(at), Some(port))));
+    }
+    wanted
+}
+
+fn varying(port: &Port) -> Varying {
+    let smooth = port.scalar == crate::types::Scalar::Float;
+    Varying {
+        name: port.name.clone(),
+        component: port.component,
+        base: port.scalar.base(),
+        interpolation: if smooth { port.decorations.interpolation.unwrap_or_default() } else { Interpolation::Flat },
+        sampling: port.decorations.sampling.unwrap_or_default(),
+        role: built_ins::role(port),
+    }
+}
+
+/// Returns the inputs that it reads from the stage before.
+fn link_fragment(stage: Lowered, bindings: &Bindings, program: &mut Program) -> Result<Vec<Port>> {
+    let mut wanted: Vec<_> = fixed_outputs(&stage).collect();
+    let colors = locations::fragment_outputs(&stage, bindings)?;
+    for (output, ports) in colors.iter().filter(|color| color.0.written) {
+        let (location, index) = (output.location as u8, output.index as u8);
+        wanted.extend(ports.iter().map(|port| {
+            let at = stage.outputs.iter().position(|other| other.slot == port.slot);
+            (Output::Color { location, index, component: placed_component(port) }, at)
+        }));
+    }
+    let has = |output: Output| wanted.iter().any(|entry| entry.0 == output);
+    let is_per_sample = |port: &Port| {
+        let named = stage.named.contains(&port.variable) || port.name.contains('.');
+        named
+            && (port.decorations.sampling == Some(Sampling::Sample)
+                || matches!(&*port.name, "gl_SampleID" | "gl_SamplePosition"))
+    };
+    program.fragment_info = FragmentInfo {
+        broadcasts: colors.iter().any(|color| color.0.name == "gl_FragColor"),
+        outputs: colors.into_iter().map(|color| color.0).collect(),
+        discards: stage.discards,
+        writes_depth: has(Output::Depth),
+        writes_sample_mask: has(Output::SampleMask),
+        early_fragment_tests: stage.input_layout.contains_key("early_fragment_tests"),
+        per_sample: stage.inputs.iter().any(is_per_sample),
+        origin_upper_left: stage.input_layout.contains_key("origin_upper_left"),
+        pixel_center_integer: stage.input_layout.contains_key("pixel_center_integer"),
+    };
+    let mut read = Vec::new();
+    program.fragment = Some(generate(stage, &wanted, program, |port| {
+        read.push(port.clone());
+        Input::Varying(read.len() as u32 - 1)
+    }));
+    program.varyings = read.iter().map(varying).collect();
+    Ok(read)
+}
+
+pub fn input_primitive(name: &str) -> Option<InputPrimitive> {
+    Some(match name {
+        "points" => InputPrimitive::Points,
+        "lines" => InputPrimitive::Lines,
+        "lines_adjacency" => InputPrimitive::LinesAdjacency,
+        "triangles" => InputPrimitive::Triangles,
+        "triangles_adjacency" => InputPrimitive::TrianglesAdjacency,
+        _ => return None,
+    })
+}
+
+fn geometry_layout(stage: &Lowered) -> Option<GeometryLayout> {
+    let outputs = [
+        ("points", OutputPrimitive::Points),
+        ("line_strip", OutputPrimitive::LineStrip),
+        ("triangle_strip", OutputPrimitive::TriangleStrip),
+    ];
+    Some(GeometryLayout {
+        input: stage.input_layout.keys().find_map(|name| input_primitive(name))?,
+        output: outputs.into_iter().find(|entry| stage.output_layout.contains_key(entry.0))?.1,
+        max_vertices: (*stage.output_layout.get("max_vertices")?).min(4096),
+        invocations: stage.input_layout.get("invocations").map_or(1, |&count| count.clamp(1, 128)),
+    })
+}
+
+/// Returns the inputs that it reads from the vertex stage.
+fn link_geometry(stage: Lowered, varyings: &[Port], program: &mut Program) -> Result<Vec<Port>> {
+    let incomplete = || Error::invalid(0, "the geometry shader must declare its primitives and max_vertices");
+    program.geometry_layout = Some(geometry_layout(&stage).ok_or_else(incomplete)?);
+    let (wanted, mut read) = (rasteriser_outputs(&stage, varyings), Vec::<Port>::new());
+    program.geometry = Some(generate(stage, &wanted, program, |port| {
+        let known = read.iter().position(|other| other.component == port.component && other.name == port.name);
+        let output = known.unwrap_or_else(|| {
+            read.push(port.clone());
+            read.len() - 1
+        });
+        Input::Vertex { vertex: port.vertex, output: output as u32 }
+    }));
+    Ok(read)
+}
+
+fn link_vertex(stage: Lowered, wanted: &[Wanted], bindings: &Bindings, program: &mut Program) -> Result<()> {
+    program.attributes = locations::attributes(&stage, bindings)?;
+    program.vertex = Some(generate(stage, wanted, program, |port| {
+        let attribute = program.attributes.iter().find(|attribute| attribute.name == *port.variable);
+        let location = attribute.map_or(0, |attribute| attribute.location + port.element);
+        Input::Attribute { location, component: placed_component(port) }
+    }));
+    Ok(())
+}

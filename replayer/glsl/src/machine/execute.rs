@@ -1,0 +1,215 @@
+//! The interpreter's loop, compiled once for each instruction set.
+
+use super::code::{Action, Code, Step};
+use super::lanes::lanes_of;
+use super::{Batch, LANES, Lanes, Machine, Mask, Runaway, requests};
+use crate::host::Host;
+use crate::ir::alu::{CHUNK, Chunk, Operands};
+
+/// The steps that loops may repeat in one run.
+const STEP_BUDGET: usize = 1 << 24;
+/// What a request of the host counts for, against that budget.
+const CALL_COST: usize = 32;
+
+/// The vector instructions that a machine uses. Results are the same with each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum InstructionSet {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+impl Default for InstructionSet {
+    fn default() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            let wide = is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512dq")
+                && is_x86_feature_detected!("avx512bw")
+                && is_x86_feature_detected!("avx512vl");
+            return if wide { Self::Avx512 } else { Self::Avx2 };
+        }
+        Self::Portable
+    }
+}
+
+/// What one run is given.
+struct Job<'a> {
+    code: &'a Code,
+    words: &'a [u32],
+    batch: Batch,
+    host: &'a mut dyn Host,
+    chunks: usize,
+}
+
+#[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "SIMD kernels"))]
+pub fn run(
+    machine: &mut Machine,
+    code: &Code,
+    words: &[u32],
+    batch: Batch,
+    host: &mut dyn Host,
+) -> Result<Mask, Runaway> {
+    let chunks = (LANES - (batch.live | batch.helpers).leading_zeros() as usize).div_ceil(CHUNK);
+    let job = Job { code, words, batch, host, chunks };
+    match machine.instruction_set {
+        // SAFETY: a machine's instruction set is never above the one detected.
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx512 => unsafe { run_avx512(machine, job) },
+        // SAFETY: likewise.
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx2 => unsafe { run_avx2(machine, job) },
+        _ => interpret(machine, job),
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl")]
+fn run_avx512(machine: &mut Machine, job: Job<'_>) -> Result<Mask, Runaway> {
+    // With the count known, each operation is four instructions and no loop.
+    if job.chunks == LANES / CHUNK {
+        interpret(machine, Job { chunks: LANES / CHUNK, ..job })
+    } else {
+        interpret(machine, job)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn run_avx2(machine: &mut Machine, job: Job<'_>) -> Result<Mask, Runaway> {
+    interpret(machine, job)
+}
+
+/// The registers as one step sees them.
+struct View<'a> {
+    registers: &'a mut [Lanes],
+    step: Step,
+    chunks: usize,
+}
+
+impl Operands for View<'_> {
+    #[inline(always)]
+    fn chunks(&self) -> usize {
+        self.chunks.min(LANES / CHUNK)
+    }
+
+    #[inline(always)]
+    fn read(&self, operand: usize, chunk: usize) -> Chunk {
+        self.registers[self.step.operands[operand] as usize].0.as_chunks().0[chunk]
+    }
+
+    #[inline(always)]
+    fn write(&mut self, chunk: usize, result: Chunk) {
+        self.registers[self.step.target as usize].0.as_chunks_mut().0[chunk] = result;
+    }
+}
+
+impl View<'_> {
+    /// The lanes in which the first operand is true.
+    #[inline(always)]
+    fn condition(&self) -> Mask {
+        let mut mask = 0;
+        for chunk in 0..self.chunks() {
+            let (words, mut bits) = (self.read(0, chunk), 0u32);
+            for (lane, word) in words.iter().enumerate() {
+                bits |= if *word != 0 { 1 << lane } else { 0 };
+            }
+            mask |= Mask::from(bits) << (chunk * CHUNK);
+        }
+        mask
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, mask: Mask) {
+        self.step.target = self.step.operands[0];
+        for chunk in 0..self.chunks() {
+            let (mut kept, new, bits) = (self.read(0, chunk), self.read(1, chunk), (mask >> (chunk * CHUNK)) as u32);
+            for (lane, word) in kept.iter_mut().enumerate() {
+                *word = if bits & 1 << lane != 0 { new[lane] } else { *word };
+            }
+            self.write(chunk, kept);
+        }
+    }
+
+    /// Each lane gets the difference between the lane of its quad that `BASE` picks and the one `STEP` further.
+    #[inline(always)]
+    fn derivative<const STEP: usize, const BASE: usize>(&mut self) {
+        for chunk in 0..self.chunks() {
+            let (words, mut result) = (self.read(0, chunk), [0; CHUNK]);
+            for (lane, word) in result.iter_mut().enumerate() {
+                let from = lane & !BASE;
+                *word = (f32::from_bits(words[from | STEP]) - f32::from_bits(words[from])).to_bits();
+            }
+            self.write(chunk, result);
+        }
+    }
+}
+
+#[inline(always)]
+fn interpret(machine: &mut Machine, job: Job<'_>) -> Result<Mask, Runaway> {
+    let Job { code, words, batch, host, chunks } = job;
+    let Machine { registers, outer_masks, results, .. } = machine;
+    let (mut mask, mut discarded) = (batch.live | batch.helpers, 0);
+    let (mut at, mut spent) = (0, 0);
+    outer_masks.clear();
+    while let Some(&step) = code.steps.get(at) {
+        at += 1;
+        let mut view = View { registers: &mut registers.0, step, chunks };
+        let target = step.target as usize;
+        match step.action {
+            Action::Alu(op) => op.apply(&mut view),
+            Action::Result(component) => {
+                for chunk in 0..view.chunks() {
+                    view.write(chunk, results[usize::from(component & 3)].0.as_chunks().0[chunk]);
+                }
+            }
+            Action::Call => {
+                let lanes = requests::Active { mask, real: mask & batch.live & !discarded, width: chunks * CHUNK };
+                requests::call(&code.calls[target], code, registers, lanes, host, results);
+                spent += CALL_COST;
+            }
+            Action::Read(read) => requests::read_lanes(read, step, &mut registers.0, mask, (code, words), host),
+            Action::Derivative { step: 1, fine: true } => view.derivative::<1, 1>(),
+            Action::Derivative { step: 1, .. } => view.derivative::<1, 3>(),
+            Action::Derivative { fine: true, .. } => view.derivative::<2, 2>(),
+            Action::Derivative { .. } => view.derivative::<2, 3>(),
+            Action::IsHelper => {
+                registers.0[target] = Lanes::ZERO;
+                lanes_of(batch.helpers | discarded).for_each(|lane| registers.0[target].0[lane] = 1);
+            }
+            Action::Discard => {
+                discarded |= mask;
+                if batch.live & !discarded == 0 {
+                    break;
+                }
+            }
+            Action::Assign => view.assign(mask),
+            Action::If(wanted) => {
+                let inner = mask & if wanted { view.condition() } else { !view.condition() };
+                if inner == 0 {
+                    at = target + 1;
+                } else {
+                    outer_masks.push(std::mem::replace(&mut mask, inner));
+                }
+            }
+            Action::EndIf => mask = outer_masks.pop().unwrap_or(0),
+            Action::Loop => outer_masks.push(mask),
+            Action::While => {
+                mask &= view.condition();
+                // A discarded lane goes on as a helper, but must not keep a loop going.
+                if mask & !discarded == 0 {
+                    at = code.steps[target].target as usize + 1;
+                    mask = outer_masks.pop().unwrap_or(0);
+                }
+            }
+            Action::EndLoop => {
+                spent += at - target;
+                if spent > STEP_BUDGET {
+                    return Err(Runaway);
+                }
+                at = target + 1;
+            }
+        }
+    }
+    Ok(discarded & batch.live)
+}

@@ -1,0 +1,216 @@
+//! The syntax tree. Names are not yet resolved, and nothing has a type.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::kernel::{Interpolation, Sampling};
+use crate::types::Scalar;
+
+pub type Name = Arc<str>;
+
+/// One shader's text.
+#[derive(Debug, Default)]
+pub struct Unit {
+    pub declarations: Vec<Declaration>,
+    pub functions: Vec<Function>,
+    /// The functions declared without a body.
+    pub prototypes: Vec<Name>,
+    /// Every name that starts with `gl_`, and `ftransform`, which stands for two such.
+    pub built_ins: FxHashSet<Name>,
+    /// The length that each name's indices call for, should it be an array declared without one.
+    pub implied_lengths: FxHashMap<Name, u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Storage {
+    #[default]
+    Plain,
+    In,
+    Out,
+    InOut,
+    Varying,
+    Uniform,
+    Buffer,
+}
+
+#[derive(Debug, Default)]
+pub struct Qualifiers {
+    pub storage: Storage,
+    pub constant: bool,
+    pub interpolation: Option<Interpolation>,
+    pub sampling: Option<Sampling>,
+    pub layout: Vec<(Name, Option<Expr>)>,
+}
+
+impl Qualifiers {
+    pub fn has(&self, name: &str) -> bool {
+        self.layout.iter().any(|entry| *entry.0 == *name)
+    }
+}
+
+/// Array lengths, outermost first; `None` is `[]`.
+pub type Lengths = Vec<Option<Expr>>;
+
+#[derive(Debug)]
+pub enum TypeName {
+    Named(Name),
+    Struct(Option<Name>, Vec<Declaration>),
+    Block(Name, Vec<Declaration>),
+    /// As in `layout(triangles) in;` and `invariant gl_Position;`.
+    Absent,
+}
+
+#[derive(Debug)]
+pub struct TypeSpec {
+    pub name: TypeName,
+    pub lengths: Lengths,
+}
+
+#[derive(Debug)]
+pub struct Declarator {
+    pub name: Name,
+    pub lengths: Lengths,
+    pub initialiser: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Declaration {
+    pub line: u32,
+    pub qualifiers: Qualifiers,
+    pub ty: TypeSpec,
+    pub declarators: Vec<Declarator>,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub storage: Storage,
+    pub ty: TypeSpec,
+    pub name: Name,
+    pub lengths: Lengths,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub line: u32,
+    pub name: Name,
+    pub result: TypeSpec,
+    pub parameters: Vec<Parameter>,
+    pub body: Vec<Statement>,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Declaration(Box<Declaration>),
+    Expression(Expr),
+    Block(Vec<Statement>),
+    If { condition: Expr, then: Vec<Statement>, otherwise: Vec<Statement> },
+    Loop(Box<Loop>),
+    Switch(Expr, Vec<Case>),
+    Break(u32),
+    Continue(u32),
+    Return(u32, Option<Expr>),
+    Discard(u32),
+}
+
+/// Any loop; a `do` loop has its test as the last part of `step`.
+#[derive(Debug, Default)]
+pub struct Loop {
+    /// The declaration in `while (bool name = ...)`.
+    pub before_test: Vec<Statement>,
+    pub condition: Option<Expr>,
+    pub body: Vec<Statement>,
+    pub step: Vec<Statement>,
+}
+
+#[derive(Debug)]
+pub struct Case {
+    /// `None` is `default`.
+    pub label: Option<Expr>,
+    pub body: Vec<Statement>,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub line: u32,
+    pub kind: ExprKind,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Literal(Scalar, u32),
+    Variable(Name),
+    Field(Box<Expr>, Name),
+    Index(Box<[Expr; 2]>),
+    Length(Box<Expr>),
+    /// A function call or constructor; only an array's constructor has lengths.
+    Call(Name, Lengths, Vec<Expr>),
+    /// An initialiser in braces.
+    List(Vec<Expr>),
+    Unary(Unary, Box<Expr>),
+    /// `++` or `--`.
+    Step {
+        target: Box<Expr>,
+        operator: Binary,
+        yields_old: bool,
+    },
+    /// Binary operators applied from left to right. A long sum is flat, so its depth is no concern.
+    Chain(Box<Expr>, Vec<(Binary, Expr)>),
+    Assign(Option<Binary>, Box<[Expr; 2]>),
+    Conditional(Box<[Expr; 3]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Plus,
+    Minus,
+    Not,
+    Complement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Comma,
+    Or,
+    Xor,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Equal,
+    NotEqual,
+    Less,
+    Greater,
+    LessEqual,
+    GreaterEqual,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+/// Each operator's symbol and precedence.
+pub const OPERATORS: [(&str, Binary, u8); 19] = [
+    ("*", Binary::Multiply, 11),
+    ("/", Binary::Divide, 11),
+    ("%", Binary::Remainder, 11),
+    ("+", Binary::Add, 10),
+    ("-", Binary::Subtract, 10),
+    ("<<", Binary::ShiftLeft, 9),
+    (">>", Binary::ShiftRight, 9),
+    ("<", Binary::Less, 8),
+    (">", Binary::Greater, 8),
+    ("<=", Binary::LessEqual, 8),
+    (">=", Binary::GreaterEqual, 8),
+    ("==", Binary::Equal, 7),
+    ("!=", Binary::NotEqual, 7),
+    ("&", Binary::BitAnd, 6),
+    ("^", Binary::BitXor, 5),
+    ("|", Binary::BitOr, 4),
+    ("&&", Binary::And, 3),
+    ("^^", Binary::Xor, 2),
+    ("||", Binary::Or, 1),
+];

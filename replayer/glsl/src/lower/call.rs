@@ -6,7 +6,7 @@ use super::place::Place;
 use super::{Binding, Frame, Lowering, Typed, prelude};
 use crate::error::Result;
 use crate::ir::Value;
-use crate::syntax::ast::{Expr, Function, Lengths, Parameter, Statement, Storage, TypeName};
+use crate::syntax::ast::{Expr, Function, Lengths, Parameter, Statement, Storage, TypeName, Unit};
 use crate::types::{Scalar, Type};
 
 /// An overload that takes the arguments.
@@ -37,7 +37,7 @@ fn generic_type(parameter: &Parameter, argument: &Type) -> Option<Type> {
     })))
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
     pub(super) fn call_or_construct(&mut self, name: &str, lengths: &Lengths, arguments: &[Expr]) -> Result<Typed> {
         let Some(ty) = self.named_type(name) else { return self.call(name, arguments) };
         let ty = self.with_lengths(ty, lengths)?;
@@ -53,7 +53,7 @@ impl Lowering<'_> {
             values.push(self.load(&place)?);
             places.push(place);
         }
-        let own = self.functions.get(name).filter(|_| !self.frame.built_in).cloned().unwrap_or_default();
+        let own = self.visible_functions(name);
         let own = self.best_overload(&own, false, &values)?;
         self.line = line;
         if let Some(found) = own {
@@ -70,6 +70,17 @@ impl Lowering<'_> {
             return Err(self.invalid(format!("there is no function `{name}({})`", types.join(", "))));
         };
         self.inline(found, true, &places, values)
+    }
+
+    /// A function of another shader is visible only through a prototype, and so hides no built-in one by accident.
+    fn visible_functions(&self, name: &str) -> Vec<&'a Function> {
+        let mut found = self.functions.get(name).filter(|_| !self.frame.built_in).cloned().unwrap_or_default();
+        let holds = |unit: &Unit, function: *const Function| unit.functions.as_ptr_range().contains(&function);
+        let caller = self.calling.last().and_then(|&caller| self.units.iter().find(|unit| holds(unit, caller)));
+        if let Some(unit) = caller.filter(|_| self.units.len() > 1) {
+            found.retain(|&function| holds(unit, function) || unit.prototypes.contains(&function.name));
+        }
+        found
     }
 
     /// Runs `lower` where only globals are visible.

@@ -24,9 +24,9 @@ impl Lowering<'_> {
             TypeName::Named(name) => {
                 self.named_type(name).ok_or_else(|| self.invalid(format!("`{name}` is not a type")))?
             }
-            TypeName::Block(name, members) => self.structure(name.clone(), members)?,
+            TypeName::Block(name, members) => self.structure(name.clone(), members, false)?,
             TypeName::Struct(name, members) => {
-                let ty = self.structure(name.clone().unwrap_or_else(|| "struct".into()), members)?;
+                let ty = self.structure(name.clone().unwrap_or_else(|| "struct".into()), members, false)?;
                 name.iter().for_each(|name| self.bind(name.clone(), Binding::Type(ty.clone())));
                 ty
             }
@@ -62,14 +62,19 @@ impl Lowering<'_> {
         Ok(ty)
     }
 
-    fn structure(&mut self, name: Name, members: &[Declaration]) -> Result<Type> {
+    /// Only in a storage block may an array's length be left to run time.
+    pub(super) fn structure(&mut self, name: Name, members: &[Declaration], is_storage: bool) -> Result<Type> {
         let mut structure = Struct { name, fields: Vec::new(), parts: 0, nodes: 1, depth: 1 };
         for member in members {
             self.at(member.line);
             let (base, decorations) =
                 (self.nested(|this| this.resolve(&member.ty))?, self.decorations(&member.qualifiers)?);
             for declarator in &member.declarators {
-                let ty = self.with_lengths(base.clone(), &declarator.lengths)?;
+                let ty = if is_storage {
+                    self.with_lengths(base.clone(), &declarator.lengths)?
+                } else {
+                    self.declared_type(&base, declarator)?
+                };
                 let (nodes, depth) = ty.complexity();
                 structure.parts = structure.parts.saturating_add(ty.parts());
                 structure.nodes = structure.nodes.saturating_add(nodes);

@@ -69,7 +69,10 @@ impl Lowering<'_> {
             Storage::InOut => return Err(self.unsupported("reading the framebuffer in a shader")),
             storage => storage,
         };
-        let base = self.resolve(ty)?;
+        let base = match &ty.name {
+            TypeName::Block(name, members) => self.structure(name.clone(), members, storage == Storage::Buffer)?,
+            _ => self.resolve(ty)?,
+        };
         match (&ty.name, storage) {
             (TypeName::Absent, _) if declarators.is_empty() => return self.declare_layout(qualifiers),
             (TypeName::Absent, _) => return Ok(()),

@@ -19,10 +19,10 @@ impl Lowering<'_> {
     pub(super) fn lower_loop(&mut self, subject: &Loop) -> Result<()> {
         self.frame.loops += 1;
         let start = self.mark();
-        if self.rolled.contains(&std::ptr::from_ref(subject)) || !self.unroll(subject, start)? {
-            self.rolled.insert(subject);
+        let key = (std::ptr::from_ref(subject), self.slots.len());
+        if self.rolled.contains_key(&key) || !self.unroll(subject, start)? {
             // Which variables the loop changes is found by trying: each that varies may make more code reachable.
-            let mut changed = Vec::new();
+            let mut changed = self.rolled.remove(&key).unwrap_or_default();
             loop {
                 self.roll_back(start);
                 let known = changed.len();
@@ -33,6 +33,7 @@ impl Lowering<'_> {
                     break;
                 }
             }
+            self.rolled.insert(key, changed);
         }
         self.frame.loops -= 1;
         self.slots.set(NOT_BROKEN, Value::ONE);

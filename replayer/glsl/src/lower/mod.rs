@@ -113,8 +113,8 @@ struct Lowering<'a> {
     defaults: globals::Defaults,
     /// The functions being inlined.
     calling: Vec<*const crate::syntax::ast::Function>,
-    /// The loops found not to unroll.
-    rolled: FxHashSet<*const Loop>,
+    /// The loops found not to unroll, by the slots in use around them, and the slots that each changes.
+    rolled: FxHashMap<(*const Loop, u32), Vec<u32>>,
     line: u32,
     work: usize,
     depth: u32,
@@ -135,7 +135,7 @@ pub fn lower(stage: Stage, units: &[&Unit], resources: &mut Resources) -> Result
         frame: Frame::default(),
         defaults: globals::Defaults::default(),
         calling: Vec::new(),
-        rolled: FxHashSet::default(),
+        rolled: FxHashMap::default(),
         line: 0,
         work: 0,
         depth: 0,

@@ -141,11 +141,8 @@ impl Lowering<'_> {
         let (ty, count) = whole.element().ok_or_else(|| self.invalid(format!("{whole} cannot be indexed")))?;
         let (constant, stride) = (self.build.bits(index), ty.parts());
         if !place.swizzle.is_empty() {
-            let Some(at) = constant else {
-                return self.load(&place).and_then(|value| self.element(value.into(), index));
-            };
-            place.swizzle = SmallVec::from_elem(place.swizzle[at.min(count - 1) as usize], 1);
-            return Ok(place);
+            let component = self.build.look_up(place.swizzle.drain(..).map(u32::from).collect(), index);
+            return if place.ty == ty { Ok(place) } else { self.element(place, component) };
         }
         let root = match (&place.root, constant) {
             (Root::Buffer(address), _) => Root::Buffer(self.buffer_element(*address, &whole, index)?),

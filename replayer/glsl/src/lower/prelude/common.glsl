@@ -15,7 +15,9 @@ const int gl_MaxLights = 8, gl_MaxClipPlanes = 8, gl_MaxClipDistances = 8, gl_Ma
     gl_MaxVertexImageUniforms = 8, gl_MaxGeometryImageUniforms = 8, gl_MaxFragmentImageUniforms = 8,
     gl_MaxCombinedImageUniforms = 8, gl_MaxCombinedShaderOutputResources = 8, gl_MaxAtomicCounterBindings = 8,
     gl_MaxVertexAtomicCounters = 8, gl_MaxGeometryAtomicCounters = 8, gl_MaxFragmentAtomicCounters = 8,
-    gl_MaxCombinedAtomicCounters = 8, gl_MaxAtomicCounterBufferSize = 16384;
+    gl_MaxCombinedAtomicCounters = 8, gl_MaxAtomicCounterBufferSize = 16384,
+    gl_MaxCombinedImageUnitsAndFragmentOutputs = 8, gl_MaxTransformFeedbackBuffers = 4,
+    gl_MaxTransformFeedbackInterleavedComponents = 64;
 
 uniform struct gl_DepthRangeParameters { float near, far, diff; } gl_DepthRange;
 

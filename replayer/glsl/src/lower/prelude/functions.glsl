@@ -48,13 +48,16 @@ any frexp(gen x, out any exponent) {
     exponent = mix((bits >> 23 & 255) - 126, 0, zero);
     return mix(intBitsToFloat(bits & 0x807fffff | 0x3f000000), x, zero);
 }
-any ldexp(gen x, gen exponent) { any part = floor(0.5 * exponent); return x * exp2(part) * exp2(exponent - part); }
+any ldexp(gen x, gen exponent) {
+    any whole = clamp(exponent, -252.0, 254.0), part = floor(0.5 * whole);
+    return x * exp2(part) * exp2(whole - part);
+}
 
 any length(float x) { return abs(x); }
 any length(gen x) { return sqrt(dot(x, x)); }
 any distance(gen a, gen b) { return length(a - b); }
 any normalize(gen x) { return x * inversesqrt(dot(x, x)); }
-any cross(vec3 a, vec3 b) { return a.yzx * b.zxy - b.yzx * a.zxy; }
+any cross(gen a, gen b) { return a.yzx * b.zxy - b.yzx * a.zxy; }
 any faceforward(gen n, gen i, gen reference) { return mix(-n, n, dot(reference, i) < 0.0); }
 any reflect(gen i, gen n) { return i - 2.0 * dot(n, i) * n; }
 any refract(gen i, gen n, gen eta) {
@@ -112,6 +115,8 @@ any atomicCounter(atomic_uint counter) { return __counterLoad(counter); }
 any atomicCounterIncrement(atomic_uint counter) { return atomicCounterAdd(counter, 1u); }
 any atomicCounterDecrement(atomic_uint counter) { return atomicCounterAdd(counter, ~0u) - 1u; }
 any atomicCounterSubtract(atomic_uint counter, uint value) { return atomicCounterAdd(counter, -value); }
+any atomicCounterSubtractARB(atomic_uint counter, uint value) { return atomicCounterSubtract(counter, value); }
+any helperInvocationEXT() { return gl_HelperInvocation; }
 
 // Lanes run in step and memory is always coherent.
 void memoryBarrier() {}

@@ -32,6 +32,12 @@ pub struct Extras {
     /// On the allocation of a renderbuffer or texture image.
     #[serde(skip_serializing_if = "is_default")]
     pub granted: Option<Granted>,
+    /// On the first drawing to a framebuffer object with this many samples: `GL_SAMPLE_POSITION` of each.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sample_positions: Vec<[f32; 2]>,
+    /// In a trimmed capture, what attachments hold from this call on. They stand for drawing that was left out.
+    #[serde(skip_serializing_if = "is_default")]
+    pub starting_images: Vec<Snapshot>,
     /// The driver's status for the framebuffer that this call uses or asks about is `GL_FRAMEBUFFER_UNSUPPORTED`.
     #[serde(skip_serializing_if = "is_default")]
     pub unsupported_framebuffer: bool,
@@ -57,6 +63,8 @@ impl Extras {
         buffer_writes: Vec::new(),
         interface: None,
         granted: None,
+        sample_positions: Vec::new(),
+        starting_images: Vec::new(),
         unsupported_framebuffer: false,
         unencoded: false,
         error: None,

@@ -162,7 +162,7 @@ impl Loader<'_> {
         for bytes in arrays.chain(extras.buffer_writes.iter_mut().map(|(.., bytes)| bytes)) {
             *bytes = Bytes(self.data(cursor)?);
         }
-        for snapshot in &mut extras.snapshots {
+        for snapshot in extras.snapshots.iter_mut().chain(&mut extras.starting_images) {
             snapshot.data = Blob::in_file(self.records.clone(), cursor.number().ok_or_else(malformed)?);
         }
         Ok(extras)

@@ -10,7 +10,7 @@ use super::scanner::{Scanner, suggestion};
 use super::{FIRST_CONTEXT, VERSION, implied_context, options};
 use crate::{Call, ContextId, Error, Extras, Function, Info, Length, Param, Result, Sink, Site, SiteId, Value, limits};
 
-const EXTRAS_FIELDS: [&str; 14] = [
+const EXTRAS_FIELDS: [&str; 16] = [
     "result",
     "context",
     "site",
@@ -22,6 +22,8 @@ const EXTRAS_FIELDS: [&str; 14] = [
     "buffer_writes",
     "interface",
     "granted",
+    "sample_positions",
+    "starting_images",
     "unsupported_framebuffer",
     "unencoded",
     "snapshots",

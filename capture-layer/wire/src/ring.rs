@@ -1,0 +1,128 @@
+//! A pipe of bytes in a mapped file, with one writer and one reader.
+#![expect(unsafe_code, reason = "shared memory")]
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+
+const CAPACITY: usize = 16 << 20;
+const FILE_BYTES: usize = size_of::<Header>() + CAPACITY;
+
+/// No GL function has more parameters.
+pub const MOST_ARGUMENTS: usize = 24;
+
+/// The call that one thread is in.
+#[repr(C, align(64))]
+pub struct InFlightSlot {
+    /// The function's index plus one, or zero between calls.
+    pub function: AtomicU32,
+    pub site: AtomicU32,
+    pub arguments: [AtomicU64; MOST_ARGUMENTS],
+}
+
+/// A counter with a cache line to itself.
+#[repr(C, align(64))]
+struct Position(AtomicU64);
+
+/// What the two sides share beside the messages.
+#[repr(C)]
+pub struct Header {
+    written: Position,
+    read: Position,
+    pub pid: AtomicU32,
+    /// How often the user asked for a frame to be marked, less the requests that the program has taken.
+    pub mark_requests: AtomicU32,
+    /// Set when the recorder wants no more.
+    pub is_closed: AtomicBool,
+    /// Roughly how many calls drew, cleared or blitted.
+    pub draws: AtomicU64,
+    pub in_flight: [InFlightSlot; 64],
+}
+
+/// A mapping of a ring file.
+pub struct Ring(NonNull<Header>);
+
+// SAFETY: the header is all atomics, and the positions keep the writer's bytes apart from the reader's.
+unsafe impl Send for Ring {}
+// SAFETY: as above; `write` and `read` state what they need of their callers.
+unsafe impl Sync for Ring {}
+
+impl Ring {
+    /// Makes a new, empty file into a ring, locked for as long as this process image maps it.
+    pub fn create(file: File) -> io::Result<Self> {
+        // Space that is not reserved now could later kill the program with SIGBUS.
+        // SAFETY: the descriptor is open.
+        match unsafe { libc::posix_fallocate(file.as_raw_fd(), 0, FILE_BYTES as i64) } {
+            0 => file.lock()?,
+            error => return Err(io::Error::from_raw_os_error(error)),
+        }
+        // The mapping holds the lock once the descriptor is closed, and a forked child must not inherit it.
+        let ring = Self::open(&file)?;
+        // SAFETY: the range is the mapping just made.
+        unsafe { libc::madvise(ring.0.as_ptr().cast(), FILE_BYTES, libc::MADV_DONTFORK) };
+        ring.header().pid.store(std::process::id(), Ordering::Relaxed);
+        Ok(ring)
+    }
+
+    /// Maps a file that [`create`](Self::create) made.
+    pub fn open(file: &File) -> io::Result<Self> {
+        if file.metadata()?.len() != FILE_BYTES as u64 {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        // SAFETY: this makes a new mapping, of a file that is long enough.
+        let address = unsafe { libc::mmap(ptr::null_mut(), FILE_BYTES, access, libc::MAP_SHARED, file.as_raw_fd(), 0) };
+        NonNull::new(address.cast())
+            .filter(|_| address != libc::MAP_FAILED)
+            .map(Self)
+            .ok_or_else(io::Error::last_os_error)
+    }
+
+    #[inline]
+    pub fn header(&self) -> &Header {
+        // SAFETY: the mapping starts with a header, for which any bytes are valid, and lives as long as `self`.
+        unsafe { self.0.as_ref() }
+    }
+
+    /// The address of a position, and how many bytes lie from there to the end of the mapping.
+    #[inline]
+    fn place(&self, position: u64) -> (*mut u8, usize) {
+        let offset = position as usize % CAPACITY;
+        (self.0.as_ptr().cast::<u8>().wrapping_add(size_of::<Header>() + offset), CAPACITY - offset)
+    }
+
+    /// Appends as much of `bytes` as fits in one piece, and says how much that was. Writers must take turns.
+    #[inline]
+    pub fn write(&self, bytes: &[u8]) -> usize {
+        let Header { written, read, .. } = self.header();
+        let position = written.0.load(Ordering::Relaxed);
+        let free = CAPACITY.saturating_sub(position.wrapping_sub(read.0.load(Ordering::Acquire)) as usize);
+        let (address, room) = self.place(position);
+        let length = bytes.len().min(free).min(room);
+        // SAFETY: `length` bytes lie within the mapping, and the reader is done with them.
+        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), address, length) };
+        written.0.store(position.wrapping_add(length as u64), Ordering::Release);
+        length
+    }
+
+    /// Moves at most `limit` bytes to the end of `out`, and says how many.
+    pub fn read(&self, out: &mut Vec<u8>, limit: usize) -> usize {
+        let Header { written, read, .. } = self.header();
+        let position = read.0.load(Ordering::Relaxed);
+        let (address, room) = self.place(position);
+        let length = (written.0.load(Ordering::Acquire).wrapping_sub(position) as usize).min(room).min(limit);
+        // SAFETY: `length` bytes lie within the mapping, and the writer leaves them alone until `read` moves.
+        out.extend_from_slice(unsafe { std::slice::from_raw_parts(address, length) });
+        read.0.store(position.wrapping_add(length as u64), Ordering::Release);
+        length
+    }
+}
+
+impl Drop for Ring {
+    fn drop(&mut self) {
+        // SAFETY: nothing borrows from the mapping any more.
+        unsafe { libc::munmap(self.0.as_ptr().cast(), FILE_BYTES) };
+    }
+}

@@ -104,19 +104,58 @@ impl Operands for View<'_> {
     }
 }
 
+/// The lanes of a chunk that do not hold `word`. The compiler does not find these instructions by itself.
+#[cfg(target_arch = "x86_64")]
+#[expect(unsafe_code, reason = "SIMD kernel")]
+#[inline(always)]
+fn differing(words: &Chunk, word: u32) -> Mask {
+    use std::arch::x86_64::{
+        _mm_cmpeq_epi32, _mm_loadu_si128, _mm_movemask_epi8, _mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32,
+    };
+    // SAFETY: every x86-64 CPU has SSE2, and each load covers one quarter of `words`.
+    let same = unsafe {
+        let equal = |quarter| {
+            _mm_cmpeq_epi32(
+                _mm_loadu_si128(words.as_ptr().cast::<[u32; 4]>().add(quarter).cast()),
+                _mm_set1_epi32(word as i32),
+            )
+        };
+        _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(equal(0), equal(1)), _mm_packs_epi32(equal(2), equal(3))))
+    };
+    Mask::from(!(same as u16))
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn differing(words: &Chunk, word: u32) -> Mask {
+    words.iter().rev().fold(0, |lanes, &other| lanes << 1 | Mask::from(other != word))
+}
+
 impl View<'_> {
     /// The lanes in which the first operand is true.
     #[inline(always)]
     fn condition(&self) -> Mask {
         let mut mask = 0;
         for chunk in 0..self.chunks() {
-            let (words, mut bits) = (self.read(0, chunk), 0u32);
-            for (lane, word) in words.iter().enumerate() {
-                bits |= if *word != 0 { 1 << lane } else { 0 };
-            }
-            mask |= Mask::from(bits) << (chunk * CHUNK);
+            mask |= differing(&self.read(0, chunk), 0) << (chunk * CHUNK);
         }
         mask
+    }
+
+    /// Reads once for all lanes whose operands equal the first's, as a loop's counter does, and singly for the rest.
+    #[inline(always)]
+    fn gather(&mut self, mask: Mask, read: impl Fn(u32, u32) -> u32) {
+        let first = mask.trailing_zeros() as usize % LANES;
+        let operand = |at: usize| self.registers[self.step.operands[at] as usize].0[first];
+        let (which, at) = (operand(0), operand(1));
+        let common = [read(which, at); CHUNK];
+        for chunk in 0..self.chunks() {
+            let (a, b) = (self.read(0, chunk), self.read(1, chunk));
+            self.write(chunk, common);
+            for lane in lanes_of((differing(&a, which) | differing(&b, at)) & mask >> (chunk * CHUNK)) {
+                self.registers[self.step.target as usize].0[chunk * CHUNK + lane] = read(a[lane], b[lane]);
+            }
+        }
     }
 
     #[inline(always)]
@@ -125,7 +164,7 @@ impl View<'_> {
         for chunk in 0..self.chunks() {
             let (mut kept, new, bits) = (self.read(0, chunk), self.read(1, chunk), (mask >> (chunk * CHUNK)) as u32);
             for (lane, word) in kept.iter_mut().enumerate() {
-                *word = if bits & 1 << lane != 0 { new[lane] } else { *word };
+                *word ^= (*word ^ new[lane]) & (bits >> lane & 1).wrapping_neg();
             }
             self.write(chunk, kept);
         }
@@ -168,7 +207,7 @@ fn interpret(machine: &mut Machine, job: Job<'_>) -> Result<Mask, Runaway> {
                 requests::call(&code.calls[target], code, registers, lanes, host, results);
                 spent += CALL_COST;
             }
-            Action::Read(read) => requests::read_lanes(read, step, &mut registers.0, mask, (code, words), host),
+            Action::Read(read) => view.gather(mask, |which, at| requests::read(read, which, at, code, words, host)),
             Action::Derivative { step: 1, fine: true } => view.derivative::<1, 1>(),
             Action::Derivative { step: 1, .. } => view.derivative::<1, 3>(),
             Action::Derivative { fine: true, .. } => view.derivative::<2, 2>(),

@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::code::{Call, Code, Step};
+use super::code::{Call, Code};
 use super::lanes::lanes_of;
 use super::{Lanes, Mask, Registers};
 use crate::host::{Buffer, Fetch, Host, ImageAccess, ImageOp, Lod, Sample, TextureInfo, TextureRequest};
@@ -41,20 +41,6 @@ pub fn read(read: Read, which: u32, at: u32, code: &Code, words: &[u32], host: &
         _ => None,
     };
     word.unwrap_or(0)
-}
-
-#[inline]
-pub fn read_lanes(kind: Read, step: Step, registers: &mut [Lanes], mask: Mask, data: (&Code, &[u32]), host: &dyn Host) {
-    let [which, at] = [0, 1].map(|operand| &registers[step.operands[operand] as usize].0);
-    let first = mask.trailing_zeros() as usize % which.len();
-    let one = |lane: usize| read(kind, which[lane], at[lane], data.0, data.1, host);
-    // The index is most often a loop's counter, the same in every lane.
-    let differs = which.iter().zip(at).fold(0, |bits, (a, b)| bits | (a ^ which[first]) | (b ^ at[first])) != 0;
-    let mut result = Lanes::splat(one(first));
-    if differs {
-        lanes_of(mask).for_each(|lane| result.0[lane] = one(lane));
-    }
-    registers[step.target as usize] = result;
 }
 
 pub fn call(

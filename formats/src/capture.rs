@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{Cursor, Read, Seek, Write};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, iter};
 
 use crate::fbcap::{self, Encoder, Records};
-use crate::{Call, CallIndex, Error, FrameCounter, Info, Result, Role, Sink, Site, SiteId, limits, ron};
+use crate::{Call, CallIndex, Error, FrameCounter, Info, Result, Role, Sink, Site, SiteId, apitrace, limits, ron};
 
 const CACHED_CHUNKS: usize = 4;
 
@@ -91,11 +91,11 @@ impl Capture {
         }
         let mut file = File::open(path)?;
         let mut head = Vec::new();
-        file.by_ref().take(4096).read_to_end(&mut head)?;
+        (&file).take(4096).read_to_end(&mut head)?;
         file.rewind()?;
         match recognise(&head)? {
             FileKind::Fbcap => Self::stored(FileKind::Fbcap, Records::new(file)?),
-            FileKind::Apitrace => Err(Error::NotACapture),
+            FileKind::Apitrace => Self::imported(file, tempfile::tempfile()?),
             FileKind::Ron => {
                 limits::check("the size of a .ron file", file.metadata()?.len(), limits::TEXT_BYTES)?;
                 let mut bytes = Vec::new();
@@ -109,8 +109,8 @@ impl Capture {
     /// Reads the bytes of a file of any kind.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
         match recognise(&bytes[..bytes.len().min(4096)])? {
-            FileKind::Fbcap => Self::stored(FileKind::Fbcap, Records::new(std::io::Cursor::new(bytes))?),
-            FileKind::Apitrace => Err(Error::NotACapture),
+            FileKind::Fbcap => Self::stored(FileKind::Fbcap, Records::new(Cursor::new(bytes))?),
+            FileKind::Apitrace => Self::imported(&bytes[..], Cursor::new(Vec::new())),
             FileKind::Ron => Self::from_ron(&ron::decode("", &bytes)?),
         }
     }
@@ -124,13 +124,20 @@ impl Capture {
     pub fn from_named_ron(name: &str, text: &str) -> Result<Self> {
         let mut encoder = Encoder::new(Vec::new())?;
         let info = ron::read(name, text, &mut encoder)?;
-        Self::stored(FileKind::Ron, Records::new(std::io::Cursor::new(encoder.finish(&info)?))?)
+        Self::stored(FileKind::Ron, Records::new(Cursor::new(encoder.finish(&info)?))?)
     }
 
     /// A capture of calls in memory. `sites[0]` is `SiteId(1)`.
     pub fn from_calls(info: Info, sites: Vec<Site>, calls: Vec<Call>) -> Self {
         let frame_ends = ends_among(&calls, 0, FrameCounter::default()).collect();
         Self::new(FileKind::Ron, info, Arc::new(sites), vec![Piece::Held(Arc::new(calls))], frame_ends)
+    }
+
+    /// A trace can only be read from its start, so it is turned into a `.fbcap` in `scratch`.
+    fn imported(trace: impl Read, scratch: impl Read + Write + Seek + Send + 'static) -> Result<Self> {
+        let mut encoder = Encoder::new(scratch)?;
+        let info = apitrace::import(trace, &mut encoder)?;
+        Self::stored(FileKind::Apitrace, Records::new(encoder.finish(&info)?)?)
     }
 
     fn stored(kind: FileKind, records: Records) -> Result<Self> {

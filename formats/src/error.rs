@@ -17,6 +17,8 @@ pub enum Error {
     NotACapture,
     #[error("it is not a regular file")]
     NotAFile,
+    #[error("the trace holds no OpenGL calls")]
+    NoGlCalls,
     #[error("the file is empty")]
     Empty,
     #[error("it has format version {found} and this fbscope reads up to {supported}: upgrade fbscope")]

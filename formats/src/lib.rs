@@ -2,6 +2,7 @@
 //!
 //! [`Capture`] reads a `.fbcap`, a `.ron` or an apitrace `.trace`; [`Writer`] writes the first two.
 
+mod apitrace;
 mod call;
 mod capture;
 mod data;

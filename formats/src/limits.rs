@@ -24,6 +24,8 @@ pub const FRAMES: usize = 1 << 24;
 pub const LIST_ELEMENTS: usize = 1 << 20;
 /// A `.ron` file.
 pub const TEXT_BYTES: usize = 1 << 30;
+/// Values in the calls of an apitrace trace that have begun and not returned, and names in its signatures.
+pub const TRACE_VALUES: usize = 1 << 22;
 /// Values within values.
 pub const NESTING: usize = 32;
 

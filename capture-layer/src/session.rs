@@ -157,7 +157,7 @@ impl Session<'_, '_> {
     }
 
     fn wait(&mut self, signals: &Signals) -> Ending {
-        let (mut keys, mut ended_at, mut has_told, mut is_mark_wanted) = (Keys::default(), None, false, false);
+        let (mut keys, mut ended_at, mut has_told, mut is_mark_wanted) = (Keys::watch(), None, false, false);
         loop {
             // A signal that is seen with the program's end is what ended it, not a wish to drop its last calls.
             let wants_to_stop = self.relay(signals, ended_at.is_some()) && has_told;

@@ -1,0 +1,9 @@
+//! Records the programs in `samples/programs` on the real driver.
+#![cfg(all(target_os = "linux", target_arch = "x86_64"))]
+
+mod apitrace;
+mod contents;
+mod endings;
+mod launching;
+mod marking;
+mod workshop;

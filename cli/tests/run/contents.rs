@@ -20,7 +20,7 @@ fn the_program_sees_the_same_gl() {
     let capture = workshop.capture();
     assert_eq!(calls_of(&capture, "glLineWidth")[0].extras().error, Some(gl::INVALID_VALUE));
     let resolved: Vec<_> = snapshots(&capture).into_iter().filter(|snapshot| snapshot.resolved).collect();
-    assert_eq!(resolved.len(), 3);
+    assert_eq!(resolved.len(), 4);
     assert_eq!(resolved[0].data.load().unwrap()[..8 * 4 * 4], [64, 0, 255, 255].repeat(8 * 4));
 }
 
@@ -74,7 +74,8 @@ fn every_kind_of_attachment_is_snapshotted() {
         let workshop = Workshop::with("capture/attachments", flags);
         succeed(&mut workshop.fbscope("run -q -- ./program"));
         let key = |it: &Snapshot| (it.framebuffer.0, it.point, it.layer);
-        let found: BTreeMap<_, _> = snapshots(&workshop.capture()).iter().map(|it| (key(it), it.data.load().unwrap())).collect();
+        let found: BTreeMap<_, _> =
+            snapshots(&workshop.capture()).iter().map(|it| (key(it), it.data.load().unwrap())).collect();
         let numbers = [70000u32, 0, 0, 1].map(u32::to_le_bytes).concat();
         for framebuffer in [1, 2] {
             assert_eq!(*found[&(framebuffer, gl::COLOR_ATTACHMENT0, 0)], [255, 0, 255, 255].repeat(8));
@@ -93,7 +94,10 @@ fn the_policy_decides_which_frames_have_snapshots() {
     let workshop = Workshop::with("capture/endings", GL);
     for (policy, frames) in [("auto", 3), ("all", 6), ("none", 0)] {
         succeed(&mut workshop.fbscope(&format!("run -q --snapshots {policy} -- ./program return 6")));
-        assert_eq!(calls(&workshop.capture()).iter().filter(|call| !call.extras().snapshots.is_empty()).count(), frames);
+        assert_eq!(
+            calls(&workshop.capture()).iter().filter(|call| !call.extras().snapshots.is_empty()).count(),
+            frames
+        );
     }
 }
 

@@ -36,7 +36,11 @@ impl Workshop {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(&self.0).env("XDG_CACHE_HOME", self.path("cache")).env_remove("DISPLAY").stdin(Stdio::null());
+        command
+            .current_dir(&self.0)
+            .env("XDG_CACHE_HOME", self.path("cache"))
+            .env_remove("DISPLAY")
+            .stdin(Stdio::null());
         command
     }
 

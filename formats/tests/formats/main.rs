@@ -1,6 +1,10 @@
 //! Tests of the files, through the public interface.
 
+mod apitrace;
+mod hand_written;
 mod round_trip;
+mod untrusted;
+mod version_1;
 
 use fbscope_formats::{Call, Capture};
 

@@ -1,4 +1,5 @@
-/* Hands GL data in each way whose size or moment no argument states. */
+/* Hands GL data in each way whose size or moment no argument states.
+ * With the argument "fixed" it passes no wild pointer. */
 #include "../cases/case.h"
 
 static GLuint new_buffer(void)
@@ -9,9 +10,9 @@ static GLuint new_buffer(void)
     return buffer;
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
-    begin(0, NULL, COMPAT);
+    int careful = begin(argc, argv, COMPAT);
     glDisableVertexAttribArray(0);
 
     /* Client arrays: only vertices 2 to 4 are read. */
@@ -41,7 +42,8 @@ int main(void)
     glBindTexture(GL_TEXTURE_2D, new_texture(4, 4, NULL));
     glPixelStorei(GL_UNPACK_ROW_LENGTH, 3);
     glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 2, GL_RGB, GL_UNSIGNED_BYTE, "abc_________def");
-    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 99, 99, GL_RGB, GL_UNSIGNED_BYTE, (void *)0x7f0000001000);
+    if (!careful)
+        glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 99, 99, GL_RGB, GL_UNSIGNED_BYTE, (void *)0x7f0000001000);
     glBindBuffer(GL_PIXEL_UNPACK_BUFFER, new_buffer());
     glBufferData(GL_PIXEL_UNPACK_BUFFER, 64, NULL, GL_STREAM_DRAW);
     glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)8);

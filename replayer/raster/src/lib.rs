@@ -2,25 +2,43 @@
 //!
 //! A command is plain data: a [`Draw`], [`PixelRectangle`], [`Clear`] or [`Blit`]. It changes [`Targets`], tells an
 //! optional [`Observer`] what befell the watched pixels, and returns a [`Report`]. Row 0 of an image is its bottom row.
+//!
+//! A draw goes through `vertex`, `primitive` and `fragment`, whose shaders reach `sample` through `host`.
 
+mod blit;
+mod clear;
 mod command;
+mod direct;
+mod draw;
+mod fragment;
+mod host;
 mod image;
+mod lanes;
 mod observer;
-mod pending;
+mod pixels;
+mod primitive;
 mod region;
 mod report;
+mod resample;
+mod sample;
 mod state;
+mod vertex;
+mod workers;
 
+pub use blit::blit;
+pub use clear::clear;
 pub use command::{
     AttributeFormat, AttributeSource, AttributeType, Binding, Blit, BufferRange, Clear, Draw, Elements, Filter,
     ImageUnit, IndexType, MAX_DRAW_BUFFERS, MipFilter, Mode, PixelKind, PixelRectangle, Sampler, Shading, Storage,
     Swizzle, Targets, Texels, Texture, VertexInput, Wrap,
 };
+pub use draw::draw;
 pub use image::{Aspect, Comparison, Difference, Image, Mark, Pixels, Transfer};
+pub use lanes::limit_instruction_set;
 pub use observer::{
     Decision, Fragment, FragmentInput, Observer, Outcome, Pixel, SampleRecord, TexelRead, Values, Written,
 };
-pub use pending::{blit, clear, draw, draw_pixels};
+pub use pixels::draw_pixels;
 pub use region::{Location, Rect, Region};
 pub use report::{MarkRead, Reading, Report};
 pub use state::{

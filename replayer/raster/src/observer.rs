@@ -5,7 +5,7 @@ use std::fmt;
 use fbscope_glsl::BaseType;
 use fbscope_pixel::Texel;
 
-use crate::{CompareFunc, Location, MAX_DRAW_BUFFERS};
+use crate::{CompareFunc, Location, MAX_DRAW_BUFFERS, Rect};
 
 /// A pixel of the framebuffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,10 +20,25 @@ pub struct Pixel {
 #[derive(Clone, Debug, Default)]
 pub struct Observer {
     pub pixels: Vec<Pixel>,
-    /// Draws may leave every other pixel as it was, which is much faster. Their reports count only what was done.
+    /// Draws and blits may leave every other pixel as it was, which is much faster. Their reports count only what was done.
     pub only: bool,
     /// What commands add to; for each pixel, in the order it happened.
     pub fragments: Vec<Fragment>,
+}
+
+impl Observer {
+    /// The watched pixels in order, each once.
+    pub(crate) fn distinct_pixels(&self) -> Vec<Pixel> {
+        let mut pixels = self.pixels.clone();
+        pixels.sort_unstable();
+        pixels.dedup();
+        pixels
+    }
+
+    /// Around the watched pixels.
+    pub(crate) fn bounds(&self) -> Rect {
+        self.pixels.iter().map(|pixel| Rect::new(pixel.x, pixel.y, 1, 1)).fold(Rect::default(), Rect::union)
+    }
 }
 
 /// What became of a fragment, in the order of the stages that can stop it.

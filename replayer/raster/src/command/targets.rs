@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use fbscope_pixel::Format;
 
-use crate::{Image, Mark};
+use crate::image::{MAX_SAMPLES, MAX_SIDE};
+use crate::{Aspect, Image, Mark, Rect};
 
 /// The most draw buffers.
 pub const MAX_DRAW_BUFFERS: usize = 8;
@@ -79,4 +80,30 @@ pub struct Targets<'a, 'b> {
     /// It is the window, which drivers keep top row first; that decides ties and the standard sample pattern.
     pub window: bool,
     pub storage: Storage<'b>,
+}
+
+impl Targets<'_, '_> {
+    /// A binding and its image, if that exists and has the aspect and the layer.
+    pub(crate) fn bound<'a>(
+        &'a self,
+        binding: &'a Option<Binding>,
+        aspect: Aspect,
+    ) -> Option<(&'a Binding, &'a Image)> {
+        let binding = binding.as_ref()?;
+        let image = self.images.get(binding.image)?;
+        (image.has(aspect) && binding.layer < image.layers()).then_some((binding, image))
+    }
+
+    /// The pixels and the samples, at least 1, that the framebuffer and every image bound have.
+    pub(crate) fn extent(&self) -> (Rect, usize) {
+        let (mut width, mut height, mut samples) =
+            (self.width.min(MAX_SIDE), self.height.min(MAX_SIDE), self.samples.clamp(1, MAX_SAMPLES));
+        for binding in self.colors.iter().chain([&self.depth, &self.stencil]).flatten() {
+            if let Some(image) = self.images.get(binding.image) {
+                (width, height, samples) =
+                    (width.min(image.width()), height.min(image.height()), samples.min(image.shape().samples));
+            }
+        }
+        (Rect::sized(width, height), samples as usize)
+    }
 }

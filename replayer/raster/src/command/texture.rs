@@ -1,7 +1,6 @@
 //! A texture as one sampler of a program sees it.
 
 use fbscope_pixel::Format;
-use smallvec::SmallVec;
 
 use crate::state::gl_enum;
 use crate::{CompareFunc, Image};
@@ -113,7 +112,7 @@ pub enum Texels<'a> {
     Incomplete,
     /// From the base level to the last that may be read. A cube is six layers, a 3D texture's slices are layers, and
     /// a 1D array is layers of one row.
-    Levels(SmallVec<[&'a Image; 4]>),
+    Levels(Vec<&'a Image>),
     /// A buffer texture.
     Buffer(&'a [u8], Format),
 }

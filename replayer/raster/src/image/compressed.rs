@@ -1,8 +1,89 @@
 //! Decoding of block-compressed pixels.
 
-use crate::{Image, Region};
+use fbscope_pixel::{Codec, ComponentType, Texel};
+
+use crate::{Image, Location, Region};
+
+/// The texels of a block, row by row: the values of its format's channels, in order.
+type Decoded = [[f32; 4]; 16];
 
 impl Image {
     /// Decodes tightly packed blocks of the image's own format into a region, and erases its marks.
-    pub fn upload_compressed(&mut self, _region: Region, _bytes: &[u8]) {}
+    pub fn upload_compressed(&mut self, region: Region, bytes: &[u8]) {
+        let Some(block) = self.format.block().filter(|_| !region.rect.is_empty() && self.back()) else { return };
+        let (layout, signed, inside) =
+            (*self.layout(), self.format.component_type() == ComponentType::Snorm, self.crop(region));
+        let [across, up] = [region.rect.width, region.rect.height].map(|side| (side as usize).div_ceil(4));
+        for (number, data) in bytes.chunks_exact(block.bytes).enumerate() {
+            let Some(layer) = region.layer_range().nth(number / across / up) else { break };
+            for (place, values) in decode(block.codec, signed, data).into_iter().enumerate() {
+                let x = region.rect.x.wrapping_add((number % across * 4 + place % 4) as i32);
+                let y = region.rect.y.wrapping_add((number / across % up * 4 + place / 4) as i32);
+                let Some(index) =
+                    self.index(Location::new(x as u32, y as u32, layer)).filter(|_| inside.rect.contains(x, y))
+                else {
+                    continue;
+                };
+                let mut texel = Texel::default();
+                layout
+                    .fields()
+                    .iter()
+                    .zip(values)
+                    .for_each(|(field, value)| texel.0[field.channel.words().start] = value.to_bits());
+                self.set_words(index, layout.encode_words(texel), [u32::MAX; 4]);
+            }
+        }
+        self.mark(crate::Aspect::Color, region, None);
+    }
+}
+
+fn decode(codec: Codec, signed: bool, data: &[u8]) -> Decoded {
+    match codec {
+        Codec::Bc1 | Codec::Bc1Alpha => from_bytes(|out| bcdec_rs::bc1(data, out, 16)),
+        Codec::Bc2 => from_bytes(|out| bcdec_rs::bc2(data, out, 16)),
+        Codec::Bc3 => from_bytes(|out| bcdec_rs::bc3(data, out, 16)),
+        Codec::Bc7 => from_bytes(|out| bcdec_rs::bc7(data, out, 16)),
+        Codec::Bc4 => from_floats(1, |out| bcdec_rs::bc4_float(data, out, 4, signed)),
+        Codec::Bc5 => from_floats(2, |out| bcdec_rs::bc5_float(data, out, 8, signed)),
+        Codec::Bc6 | Codec::Bc6Signed => {
+            from_floats(3, |out| bcdec_rs::bc6h_float(data, out, 12, codec == Codec::Bc6Signed))
+        }
+        Codec::Etc2 => from_bgra(|out| texture2ddecoder::decode_etc2_rgb_block(data, out)),
+        Codec::Etc2Punchthrough => from_bgra(|out| texture2ddecoder::decode_etc2_rgba1_block(data, out))
+            .map(|texel| if texel[3] == 0.0 { [0.0; 4] } else { texel }),
+        Codec::Etc2Alpha => from_bgra(|out| texture2ddecoder::decode_etc2_rgba8_block(data, out)),
+        Codec::EacR | Codec::EacRg => {
+            let [red, green] = [&data[..8], &data[data.len() - 8..]].map(|half| eac(half, signed));
+            std::array::from_fn(|texel| [red[texel], green[texel], 0.0, 1.0])
+        }
+    }
+}
+
+/// One channel of EAC, to eight of its eleven bits: that is the alpha of ETC2, with signed values moved up by a half.
+fn eac(data: &[u8], signed: bool) -> [f32; 16] {
+    let mut block = [0; 16];
+    block[..8].copy_from_slice(data);
+    block[0] ^= u8::from(signed) << 7;
+    let texels = from_bgra(|out| texture2ddecoder::decode_etc2_rgba8_block(&block, out));
+    texels.map(|texel| if signed { (texel[3] * 255.0 - 128.0) / 127.0 } else { texel[3] })
+}
+
+fn from_bytes(decode: impl FnOnce(&mut [u8])) -> Decoded {
+    let mut texels = [[0; 4]; 16];
+    decode(texels.as_flattened_mut());
+    texels.map(|texel| texel.map(|byte| f32::from(byte) / 255.0))
+}
+
+fn from_bgra(decode: impl FnOnce(&mut [u32])) -> Decoded {
+    let mut texels = [0; 16];
+    decode(&mut texels);
+    texels
+        .map(u32::to_le_bytes)
+        .map(|[blue, green, red, alpha]| [red, green, blue, alpha].map(|byte| f32::from(byte) / 255.0))
+}
+
+fn from_floats(channels: usize, decode: impl FnOnce(&mut [f32])) -> Decoded {
+    let mut values = [0.0; 64];
+    decode(&mut values);
+    std::array::from_fn(|texel| std::array::from_fn(|channel| values[texel * channels + channel]))
 }

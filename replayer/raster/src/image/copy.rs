@@ -1,10 +1,10 @@
-//! Copies between images, and the averaging that makes mipmaps.
+//! Copies between images.
 
-use fbscope_pixel::{ComponentType, Layout, Texel, srgb};
+use fbscope_pixel::{ComponentType, Layout};
 use smallvec::SmallVec;
 
 use super::marks::spread;
-use crate::{Aspect, Image, Location, Reading, Region, Report, TexelRead, Transfer};
+use crate::{Aspect, Image, Location, Reading, Region, Report, Transfer};
 
 impl Image {
     /// Copies a region of `source` so that its corner lands on `to` (x, y, layer), converting the aspects that both
@@ -79,76 +79,6 @@ impl Image {
         }
         self.settle_marks();
         report
-    }
-
-    /// The next mipmap level. With `volume` the layers are a third dimension, and are halved too.
-    pub fn downsample(&self, volume: bool) -> (Self, Report) {
-        let half = |side: u32| (side / 2).max(1);
-        let layers = if volume { half(self.layers()) } else { self.layers() };
-        let mut level = Self::new(self.format, half(self.width()), half(self.height()), layers, 0);
-        let mut report = Report::default();
-        if self.data.is_empty() && self.marks.iter().all(|plane| plane.each.is_empty()) {
-            level.blank = self.blank;
-            level.marks.iter_mut().zip(&self.marks).for_each(|(own, plane)| own.all = report.carry(plane.all));
-            return (level, report);
-        }
-        report.too_large = !level.back();
-        let (layout, marked) = (*self.layout(), self.has_marks());
-        for at in level.locations(level.region()).filter(|_| !self.is_too_large()) {
-            let (taps, index) = (self.taps(at, volume), level.shape().index(at));
-            level.set_words(index, layout.encode_words(self.average(&taps)), [u32::MAX; 4]);
-            for aspect in self.aspects().filter(|_| marked) {
-                let marks = taps.iter().map(|&(tap, _)| report.carry(self.plane(aspect).get(self.shape().index(tap))));
-                let mark = marks.max().unwrap_or(0);
-                level.set_marks(aspect, index..index + 1, mark);
-            }
-        }
-        level.settle_marks();
-        (level, report)
-    }
-
-    /// The texels of this image that [`Self::downsample`] averages into one texel of its result.
-    pub fn downsample_sources(&self, at: Location, volume: bool) -> Vec<TexelRead> {
-        let read = |(at, weight)| TexelRead { sampler: None, level: 0, at, weight, value: self.texel(at) };
-        self.taps(at, volume).into_iter().map(read).collect()
-    }
-
-    /// Linear filtering at the centre of a texel of the next level, which is what drivers do for odd sizes.
-    fn taps(&self, at: Location, volume: bool) -> SmallVec<[(Location, f32); 8]> {
-        let filters = !self.format.component_type().is_integer();
-        let axis = |position: u32, side: u32| {
-            let centre = (position as f32 + 0.5) * side as f32 / (side / 2).max(1) as f32;
-            let (low, last) = ((centre - 0.5) as u32, side.saturating_sub(1));
-            let share = if filters { centre - 0.5 - low as f32 } else { (centre as u32 - low) as f32 };
-            [(low.min(last), 1.0 - share), (low.saturating_add(1).min(last), share)]
-        };
-        let layers = if volume { axis(at.layer, self.layers()) } else { [(at.layer, 1.0), (0, 0.0)] };
-        let (rows, columns) = (axis(at.y, self.height()), axis(at.x, self.width()));
-        let mut taps = SmallVec::new();
-        for (layer, depth_share) in layers.into_iter().filter(|layer| layer.1 > 0.0) {
-            for (y, row_share) in rows.into_iter().filter(|row| row.1 > 0.0) {
-                let tap = |(x, share): (u32, f32)| (Location::new(x, y, layer), share * row_share * depth_share);
-                taps.extend(columns.into_iter().filter(|column| column.1 > 0.0).map(tap));
-            }
-        }
-        taps
-    }
-
-    fn average(&self, taps: &[(Location, f32)]) -> Texel {
-        let first = taps.first().map(|tap| self.texel(tap.0)).unwrap_or_default();
-        if self.format.component_type().is_integer() {
-            return first;
-        }
-        let (mut sum, encoded) = ([0.0; 4], self.format.is_srgb());
-        for &(at, weight) in taps {
-            let texel = if encoded { srgb::decode(self.texel(at)) } else { self.texel(at) };
-            sum.iter_mut().zip(texel.floats()).for_each(|(sum, value)| *sum += weight * value);
-        }
-        match Texel::from_floats(sum) {
-            mean if encoded => srgb::encode(mean),
-            mean if self.has(Aspect::Stencil) => Texel::from_depth_stencil(mean.depth(), first.stencil()),
-            mean => mean,
-        }
     }
 }
 

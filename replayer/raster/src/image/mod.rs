@@ -4,6 +4,7 @@ mod compare;
 mod compressed;
 mod copy;
 pub(crate) mod marks;
+mod mipmap;
 mod transfer;
 
 use std::fmt;
@@ -18,7 +19,7 @@ pub use transfer::{Pixels, Transfer};
 use crate::{Location, Rect, Region};
 
 /// The longest side, and the most layers.
-const MAX_SIDE: u32 = 1 << 16;
+pub(crate) const MAX_SIDE: u32 = 1 << 16;
 pub(crate) const MAX_SAMPLES: u32 = 16;
 /// The most bytes that an image takes. Writes to a larger one are dropped.
 const MAX_BYTES: usize = (1 << 31) - 64;
@@ -55,7 +56,7 @@ pub struct Image {
     format: Format,
     shape: Shape,
     samples: u32,
-    /// Texels in the order of [`Shape::index`], then a spare word so that any texel can be read as a whole word.
+    /// Texels in the order of [`Shape::index`].
     pub(crate) data: Vec<u32>,
     /// Every texel, while `data` is empty.
     pub(crate) blank: [u32; 4],
@@ -95,6 +96,15 @@ impl Shape {
             + at.y as usize * self.row_stride()
             + at.sample as usize * self.sample_stride()
             + at.x as usize
+    }
+
+    /// The inverse of [`Self::index`].
+    pub fn locate(self, index: usize) -> Location {
+        let [across, row, layer] =
+            [self.sample_stride(), self.row_stride(), self.layer_stride()].map(|stride| stride.max(1));
+        let [x, sample, y, layer] =
+            [index % across, index % row / across, index % layer / row, index / layer].map(|n| n as u32);
+        Location { x, y, layer, sample }
     }
 }
 
@@ -169,10 +179,15 @@ impl Image {
     /// Stores one sample, and erases its marks.
     pub fn set_texel(&mut self, at: Location, texel: Texel) {
         if let Some(index) = self.index(at).filter(|_| self.back()) {
-            self.set_words(index, self.layout().encode_words(texel), [u32::MAX; 4]);
-            self.aspects().for_each(|aspect| self.set_marks(aspect, index..index + 1, 0));
-            self.settle_marks();
+            self.store(index, self.layout().encode_words(texel));
         }
+    }
+
+    /// Overwrites one texel of an image that is backed, and erases its marks.
+    pub(crate) fn store(&mut self, index: usize, words: [u32; 4]) {
+        self.set_words(index, words, [u32::MAX; 4]);
+        self.aspects().for_each(|aspect| self.set_marks(aspect, index..index + 1, 0));
+        self.settle_marks();
     }
 
     /// Stores a texel in every sample of a region, changing only the chosen words of each ([`Aspect::words`], or a
@@ -232,7 +247,7 @@ impl Image {
         if self.data.is_empty() {
             let Some(texels) = self.stored_texels() else { return false };
             let size = self.layout().bytes();
-            self.data = vec![0; (texels * size).div_ceil(4) + 1];
+            self.data = vec![0; (texels * size).div_ceil(4).max(1)];
             if self.blank != [0; 4] {
                 let blank = repeated(self.blank, size);
                 fill_bytes(self.bytes_mut(), blank, u128::MAX);

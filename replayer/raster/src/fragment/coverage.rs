@@ -1,0 +1,109 @@
+//! Which samples a shape covers, found exactly, a row at a time.
+
+use std::ops::Range;
+
+use super::plan::Samples;
+use super::quads::QuadCoverage;
+use crate::Rect;
+use crate::image::MAX_SAMPLES;
+use crate::primitive::shape::{SUBPIXELS, Shape};
+
+/// A sample at (x, y) subpixels is inside if `a * x + b * y + c` is not negative.
+#[derive(Clone, Copy, Default)]
+struct Edge {
+    a: i64,
+    b: i64,
+    c: i64,
+}
+
+/// Where the samples of a pixel are tested.
+pub struct Grid {
+    /// In subpixels from the pixel's corner.
+    positions: [[i64; 2]; MAX_SAMPLES as usize],
+    tested: usize,
+    /// The product of a tested sample's bits and this is the samples that it stands for.
+    stands_for: QuadCoverage,
+    /// A sample on a level edge belongs to the shape below it, not to the one above.
+    top_inclusive: bool,
+}
+
+impl Grid {
+    pub fn new(samples: &Samples, top_inclusive: bool) -> Self {
+        let mut positions = [[0; 2]; MAX_SAMPLES as usize];
+        let tested = if samples.separate { samples.count } else { 1 };
+        for (position, offset) in positions.iter_mut().zip(&samples.offsets).take(tested) {
+            *position = offset.map(|offset| ((offset + 0.5) * SUBPIXELS as f32) as i64);
+        }
+        let stands_for = if samples.separate { 1 } else { 0x1111_1111_1111_1111 >> (64 - 4 * samples.count) };
+        Self { positions, tested, stands_for, top_inclusive }
+    }
+
+    /// A sample on a left or bottom edge is inside, and one on any other edge is outside.
+    #[inline]
+    fn edge(&self, from: [i32; 2], to: [i32; 2]) -> Edge {
+        let (a, b) = (i64::from(from[1] - to[1]), i64::from(to[0] - from[0]));
+        let owned = a > 0 || (a == 0 && (b == 0 || (b > 0) != self.top_inclusive));
+        Edge { a, b, c: -a * i64::from(from[0]) - b * i64::from(from[1]) - i64::from(!owned) }
+    }
+
+    /// Calls `emit` with the corner and coverage of each quad in which a shape covers a sample of `rect`.
+    #[inline]
+    pub fn rasterise(&self, shape: &Shape, rect: Rect, mut emit: impl FnMut([i32; 2], QuadCoverage)) {
+        let (rect, [a, b, c, d]) = (rect.intersect(shape.bounds), shape.outline);
+        if rect.is_empty() {
+            return;
+        }
+        let edges = [self.edge(a, b), self.edge(b, c), self.edge(c, d), self.edge(d, a)];
+        let (rows, mut spans) = (rect.rows(), [[[0; 2]; 2]; MAX_SAMPLES as usize]);
+        let everything = (QuadCoverage::MAX >> (64 - 4 * self.tested)) * self.stands_for;
+        for y in (rows.start & !1..rows.end).step_by(2) {
+            let (mut any, mut all) = ([i32::MAX, i32::MIN], [i32::MIN, i32::MAX]);
+            for (spans, &position) in spans.iter_mut().zip(&self.positions).take(self.tested) {
+                for (row, out) in (y..).zip(spans) {
+                    let Range { start, end } =
+                        if rows.contains(&row) { span(&edges, row, position, rect.columns()) } else { 0..0 };
+                    *out = [start, end];
+                    all = [all[0].max(start), all[1].min(end)];
+                    any = if start < end { [any[0].min(start), any[1].max(end)] } else { any };
+                }
+            }
+            let mut x = any[0] & !1;
+            while x < any[1] {
+                let coverage = if x >= all[0] && x + 1 < all[1] {
+                    everything
+                } else {
+                    partial(&spans[..self.tested], x) * self.stands_for
+                };
+                if coverage != 0 {
+                    emit([x, y], coverage);
+                }
+                x += 2;
+            }
+        }
+    }
+}
+
+/// The columns of a row in which one sample is inside every edge.
+#[inline]
+fn span(edges: &[Edge; 4], row: i32, [x, y]: [i64; 2], columns: Range<i32>) -> Range<i32> {
+    let (pixel, mut start, mut end) = (i64::from(SUBPIXELS), i64::from(columns.start), i64::from(columns.end));
+    for &Edge { a, b, c } in edges {
+        let (step, at_zero) = (a * pixel, a * x + b * (i64::from(row) * pixel + y) + c);
+        // An edge that does not cross what is left of the row needs no division.
+        match (at_zero + step * start >= 0, at_zero + step * (end - 1) >= 0) {
+            (true, true) => {}
+            (false, false) => return 0..0,
+            (false, true) => start = (step - 1 - at_zero) / step,
+            (true, false) => end = at_zero / -step + 1,
+        }
+    }
+    start as i32..end as i32
+}
+
+#[inline]
+fn partial(spans: &[[[i32; 2]; 2]], x: i32) -> QuadCoverage {
+    let pair = |[start, end]: [i32; 2]| {
+        QuadCoverage::from((start..end).contains(&x)) | QuadCoverage::from((start..end).contains(&(x + 1))) << 1
+    };
+    spans.iter().rev().fold(0, |coverage, &[low, high]| coverage << 4 | pair(low) | pair(high) << 2)
+}

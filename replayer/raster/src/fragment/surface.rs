@@ -1,0 +1,167 @@
+//! Rows of one layer of an image, read and written a batch of quads at a time.
+
+use std::mem::take;
+
+use super::quads::Quads;
+use crate::image::{Shape, read_words};
+use crate::lanes::{Lanes, Mask, members};
+use crate::{Aspect, Image};
+
+/// Whole rows of one layer, with all their samples.
+#[derive(Default)]
+pub struct Surface<'a> {
+    bytes: &'a mut [u8],
+    /// Empty where the image has no marks and will get none.
+    marks: [&'a mut [u16]; 2],
+    texel_bytes: usize,
+    sample_stride: usize,
+    row_stride: usize,
+    first_row: i32,
+    /// For each plane, the marks added less those erased.
+    pub marks_added: [isize; 2],
+}
+
+impl<'a> Surface<'a> {
+    /// All the layers of an image that is backed, as one run of rows.
+    pub fn of(image: &'a mut Image) -> Self {
+        let (shape, texel_bytes): (Shape, _) = (image.shape(), image.layout().bytes());
+        Self {
+            bytes: bytemuck::cast_slice_mut(&mut image.data),
+            marks: image.marks.each_mut().map(|plane| &mut plane.each[..]),
+            texel_bytes,
+            sample_stride: shape.sample_stride(),
+            row_stride: shape.row_stride(),
+            first_row: 0,
+            marks_added: [0; 2],
+        }
+    }
+
+    /// Takes its first rows away as a surface of their own.
+    pub fn split_off(&mut self, rows: usize) -> Self {
+        fn front<'a, T>(slice: &mut &'a mut [T], length: usize) -> &'a mut [T] {
+            let length = length.min(slice.len());
+            let (front, rest) = take(slice).split_at_mut(length);
+            *slice = rest;
+            front
+        }
+        let (texels, first_row) = (rows * self.row_stride, self.first_row);
+        self.first_row = self.first_row.wrapping_add(rows as i32);
+        Self {
+            bytes: front(&mut self.bytes, texels * self.texel_bytes),
+            marks: self.marks.each_mut().map(|marks| front(marks, texels)),
+            first_row,
+            marks_added: [0; 2],
+            ..*self
+        }
+    }
+
+    /// Counts its rows from 0.
+    pub fn renumbered(self) -> Self {
+        Self { first_row: 0, ..self }
+    }
+
+    #[inline(always)]
+    fn index(&self, [x, y]: [i32; 2], sample: usize) -> usize {
+        (y - self.first_row) as usize * self.row_stride + sample * self.sample_stride + x as usize
+    }
+
+    /// The stored words of one sample.
+    pub fn words(&self, pixel: [i32; 2], sample: usize) -> [u32; 4] {
+        read_words(self.bytes, self.index(pixel, sample), self.texel_bytes)
+    }
+
+    /// Reads one sample of every pixel of a batch.
+    pub fn load(&self, out: &mut [Lanes; 4], quads: &Quads<'_>, sample: usize) {
+        match self.texel_bytes {
+            1 => self.load_sized::<1>(out, quads, sample),
+            2 => self.load_sized::<2>(out, quads, sample),
+            4 => self.load_sized::<4>(out, quads, sample),
+            8 => self.load_sized::<8>(out, quads, sample),
+            _ => self.load_sized::<16>(out, quads, sample),
+        }
+    }
+
+    fn load_sized<const N: usize>(&self, out: &mut [Lanes; 4], quads: &Quads<'_>, sample: usize) {
+        let pairs = self.bytes.as_chunks::<N>().0.as_chunks::<2>().0;
+        for (quad, &corner) in quads.corners().iter().enumerate() {
+            let index = self.index(corner, sample) / 2;
+            let ([a, b], [c, d]) = (pairs[index], pairs[index + self.row_stride / 2]);
+            let texels = [unpack(a), unpack(b), unpack(c), unpack(d)];
+            for (word, out) in out.iter_mut().enumerate().take(N.div_ceil(4)) {
+                out.0.as_chunks_mut::<4>().0[quad % 16] =
+                    [texels[0][word], texels[1][word], texels[2][word], texels[3][word]];
+            }
+        }
+    }
+
+    /// Writes one sample of the pixels of `mask`.
+    pub fn store(&mut self, words: &[Lanes; 4], quads: &Quads<'_>, sample: usize, mask: Mask) {
+        match self.texel_bytes {
+            1 => self.store_sized::<1>(words, quads, sample, mask),
+            2 => self.store_sized::<2>(words, quads, sample, mask),
+            4 => self.store_sized::<4>(words, quads, sample, mask),
+            8 => self.store_sized::<8>(words, quads, sample, mask),
+            _ => self.store_sized::<16>(words, quads, sample, mask),
+        }
+    }
+
+    fn store_sized<const N: usize>(&mut self, words: &[Lanes; 4], quads: &Quads<'_>, sample: usize, mask: Mask) {
+        let above = self.row_stride / 2;
+        for (quad, &corner) in quads.corners().iter().enumerate() {
+            let (index, first) = (self.index(corner, sample) / 2, 4 * (quad % 16));
+            let pairs = self.bytes.as_chunks_mut::<N>().0.as_chunks_mut::<2>().0;
+            let texel = |pixel: usize| pack::<N>(words, first + pixel % 4);
+            match mask >> first & 0xF {
+                0xF => (pairs[index], pairs[index + above]) = ([texel(0), texel(1)], [texel(2), texel(3)]),
+                some => members(some).for_each(|pixel| pairs[index + pixel / 2 * above][pixel % 2] = texel(pixel)),
+            }
+        }
+    }
+
+    /// Whether an aspect has room for marks.
+    #[inline]
+    pub fn has_marks(&self, aspect: Aspect) -> bool {
+        !self.marks[aspect.plane()].is_empty()
+    }
+
+    /// The lanes of a batch in which one sample has a mark.
+    pub fn marked(&self, aspect: Aspect, quads: &Quads<'_>, sample: usize) -> Mask {
+        let pairs = self.marks[aspect.plane()].as_chunks::<2>().0;
+        let mut mask = 0;
+        for (quad, &corner) in quads.corners().iter().enumerate().filter(|_| !pairs.is_empty()) {
+            let index = self.index(corner, sample) / 2;
+            let ([a, b], [c, d]) = (pairs[index], pairs[index + self.row_stride / 2]);
+            mask |= (Mask::from(a != 0) | Mask::from(b != 0) << 1 | Mask::from(c != 0) << 2 | Mask::from(d != 0) << 3)
+                << (4 * quad);
+        }
+        mask
+    }
+
+    #[inline]
+    pub fn mark(&self, aspect: Aspect, pixel: [i32; 2], sample: usize) -> u16 {
+        self.marks[aspect.plane()].get(self.index(pixel, sample)).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn set_mark(&mut self, aspect: Aspect, pixel: [i32; 2], sample: usize, mark: u16) {
+        let index = self.index(pixel, sample);
+        if let Some(place) = self.marks[aspect.plane()].get_mut(index) {
+            self.marks_added[aspect.plane()] += isize::from(mark != 0) - isize::from(*place != 0);
+            *place = mark;
+        }
+    }
+}
+
+#[inline(always)]
+fn unpack<const N: usize>(bytes: [u8; N]) -> [u32; 4] {
+    let mut words = [0; 4];
+    bytemuck::bytes_of_mut(&mut words)[..N].copy_from_slice(&bytes);
+    words
+}
+
+#[inline(always)]
+fn pack<const N: usize>(words: &[Lanes; 4], lane: usize) -> [u8; N] {
+    let (texel, mut bytes) = ([words[0].0[lane], words[1].0[lane], words[2].0[lane], words[3].0[lane]], [0; N]);
+    bytes.copy_from_slice(&bytemuck::bytes_of(&texel)[..N]);
+    bytes
+}

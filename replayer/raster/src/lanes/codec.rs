@@ -1,0 +1,199 @@
+//! Converts 64 texels at once between their stored words and their values.
+
+use fbscope_pixel::number::{self, mask, round_small};
+use fbscope_pixel::{Channel, ComponentType, Field, Format, Texel, srgb};
+
+use super::{LANES, Lanes, each_lane, fill, vectorised};
+
+/// Between the exponent bias of a half and that of a float, in place.
+const REBIAS: u32 = (127 - 15) << 23;
+const SMALLEST_NORMAL_HALF: u32 = REBIAS + (1 << 23);
+const INFINITY: u32 = 0xFF << 23;
+
+/// A format, and whether its colours pass through the sRGB curve.
+#[derive(Clone, Copy, Debug)]
+pub struct Codec {
+    pub format: Format,
+    srgb: bool,
+}
+
+impl Codec {
+    /// `srgb` matters only if the format is an sRGB one.
+    #[inline]
+    pub fn new(format: Format, srgb: bool) -> Self {
+        Self { format, srgb: srgb && format.is_srgb() }
+    }
+
+    #[inline]
+    pub fn fields(&self) -> &[Field] {
+        self.format.layout().fields()
+    }
+
+    /// The words of a texel.
+    #[inline]
+    pub fn words(&self) -> usize {
+        self.format.layout().bytes().div_ceil(4)
+    }
+
+    /// Whether stored words mean the same in both.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.format.layout() == other.format.layout() && self.srgb == other.srgb
+    }
+
+    /// The values of one field.
+    #[inline]
+    pub fn decode_field(&self, out: &mut Lanes, words: &[Lanes; 4], field: Field) {
+        let word = &words[field.word()];
+        if self.srgb && field.channel != Channel::Alpha {
+            decode_srgb(out, word, field.shift());
+        } else if self.format.layout().has_shared_exponent() {
+            decode_shared(out, word, field.shift());
+        } else {
+            decode(out, word, field);
+        }
+    }
+
+    /// Whole texels, as `Layout::decode_words` has them.
+    pub fn decode(&self, out: &mut [Lanes; 4], words: &[Lanes; 4]) {
+        for (word, (out, absent)) in out.iter_mut().zip(self.format.layout().absent().0).enumerate() {
+            match self.fields().iter().find(|field| field.channel.words().contains(&word)) {
+                Some(&field) => self.decode_field(out, words, field),
+                None => fill(out, absent),
+            }
+        }
+    }
+
+    /// The stored words of whole texels. `spare` is working memory.
+    pub fn encode(&self, words: &mut [Lanes; 4], values: [&Lanes; 4], spare: &mut Lanes) {
+        if self.format.layout().has_shared_exponent() {
+            for lane in 0..LANES {
+                words[0].0[lane] = self.format.layout().encode_words(Texel(values.map(|values| values.0[lane])))[0];
+            }
+            return;
+        }
+        for &field in self.fields() {
+            let mut values = values[field.channel.words().start];
+            if self.srgb && field.channel != Channel::Alpha {
+                encode_srgb(spare, values);
+                values = spare;
+            }
+            encode(&mut words[field.word()], values, field, if field.shift() == 0 { 0 } else { u32::MAX });
+        }
+    }
+}
+
+#[inline(always)]
+fn from_half(half: u32) -> u32 {
+    let shifted = (half & 0x7FFF) << 13;
+    let tiny = f32::from_bits(shifted.wrapping_add(SMALLEST_NORMAL_HALF)) - f32::from_bits(SMALLEST_NORMAL_HALF);
+    let large = if shifted >= 0x1F << 23 { shifted | INFINITY } else { shifted.wrapping_add(REBIAS) };
+    (if shifted < 1 << 23 { tiny.to_bits() } else { large }) | (half & 0x8000) << 16
+}
+
+/// Rounds to the nearest, ties to even.
+#[inline(always)]
+fn to_half(float: u32) -> u32 {
+    let magnitude = float & 0x7FFF_FFFF;
+    // Adding one half leaves a tiny value rounded, in units of the smallest half, in the low bits.
+    let tiny = (f32::from_bits(magnitude) + 0.5).to_bits().wrapping_sub(0.5f32.to_bits());
+    let normal = magnitude.wrapping_sub(REBIAS - 0xFFF).wrapping_add(magnitude >> 13 & 1) >> 13;
+    let large = if magnitude > INFINITY { 0x7E00 } else { normal.min(0x7C00) };
+    (if magnitude < SMALLEST_NORMAL_HALF { tiny } else { large }) | float >> 16 & 0x8000
+}
+
+vectorised! {
+    /// `Field::decode` in each lane; narrow normalised numbers may be off by the last bit of the float.
+    pub fn decode(out: &mut Lanes, words: &Lanes, field: Field) {
+        let (shift, bits) = (field.shift() & 31, u32::from(field.bits));
+        let (largest, spare) = (mask(bits), (32 - bits) & 31);
+        let scale = 1.0 / largest as f32;
+        match field.component_type {
+            ComponentType::Unorm if bits <= 16 && largest as f32 * scale == 1.0 => {
+                each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as i32 as f32 * scale);
+            }
+            ComponentType::Unorm => each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as f32 / largest as f32),
+            ComponentType::Snorm => {
+                let positive = (largest >> 1) as f32;
+                each_lane!(float out, |lane| {
+                    number::limit(((words.0[lane] >> shift << spare) as i32 >> spare) as f32 / positive, -1.0, 1.0)
+                });
+            }
+            ComponentType::Float if bits < 32 => {
+                let widen = 15u32.saturating_sub(bits);
+                each_lane!(out, |lane| from_half((words.0[lane] >> shift & largest) << widen));
+            }
+            ComponentType::Int => each_lane!(out, |lane| ((words.0[lane] >> shift << spare) as i32 >> spare) as u32),
+            ComponentType::Float | ComponentType::Uint => each_lane!(out, |lane| words.0[lane] >> shift & largest),
+        }
+    }
+}
+
+vectorised! {
+    /// `Field::encode` in each lane, joined to the bits of `keep` that `words` has.
+    pub fn encode(words: &mut Lanes, values: &Lanes, field: Field, keep: u32) {
+        let (shift, bits, floats) = (field.shift() & 31, u32::from(field.bits), values.floats());
+        let largest = mask(bits) as f32;
+        match (field.component_type, bits) {
+            (ComponentType::Unorm, ..=16) => each_lane!(words, |lane| {
+                words.0[lane] & keep | (round_small(number::limit(floats[lane], 0.0, 1.0) * largest) as u32) << shift
+            }),
+            (ComponentType::Unorm, _) => {
+                each_lane!(words, |lane| words.0[lane] & keep | number::to_unorm(floats[lane], bits.max(17)) << shift);
+            }
+            (ComponentType::Float, 16) => each_lane!(words, |lane| words.0[lane] & keep | to_half(values.0[lane]) << shift),
+            (ComponentType::Float, 32) => *words = *values,
+            _ => each_lane!(words, |lane| words.0[lane] & keep | field.encode(values.0[lane])),
+        }
+    }
+}
+
+vectorised! {
+    fn decode_srgb(out: &mut Lanes, words: &Lanes, shift: u32) {
+        let table = srgb::linear_table();
+        each_lane!(float out, |lane| table[(words.0[lane] >> (shift & 31) & 0xFF) as usize]);
+    }
+}
+
+vectorised! {
+    fn encode_srgb(out: &mut Lanes, values: &Lanes) {
+        each_lane!(float out, |lane| srgb::from_linear(values.floats()[lane]));
+    }
+}
+
+fn decode_shared(out: &mut Lanes, words: &Lanes, shift: u32) {
+    each_lane!(float out, |lane| number::from_shared_exponent(words.0[lane])[shift as usize / 9 % 3]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Words spread over all 32 bits, with zero and all ones among them.
+    fn scattered(round: u32) -> Lanes {
+        let mut words = Lanes(std::array::from_fn(|lane| (round * 64 + lane as u32).wrapping_mul(0x9E37_79B1)));
+        words.0[..2].copy_from_slice(&[0, u32::MAX]);
+        words
+    }
+
+    #[test]
+    fn every_field_converts_as_its_scalar_code_does() {
+        let formats = Format::all().filter(|format| !format.layout().has_shared_exponent());
+        for field in formats.flat_map(|format| format.layout().fields().to_vec()) {
+            for words in (0..64).map(scattered) {
+                let (mut decoded, mut encoded) = (Lanes::ZERO, Lanes::ZERO);
+                decode(&mut decoded, &words, field);
+                encode(&mut encoded, &words, field, 0);
+                let slack = u32::from(field.component_type == ComponentType::Unorm);
+                for (lane, word) in words.0.into_iter().enumerate() {
+                    let nan = |bits: u32| !field.component_type.is_integer() && f32::from_bits(bits).is_nan();
+                    let plain = field.decode(word);
+                    assert!(
+                        decoded.0[lane].abs_diff(plain) <= slack || nan(plain) && nan(decoded.0[lane]),
+                        "{field:?} {word:#x}"
+                    );
+                    assert!(encoded.0[lane] == field.encode(word) || nan(word), "{field:?} {word:#x}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Reads and filters the texels of one level.
+
+use fbscope_glsl::Dimension;
+use fbscope_pixel::ComponentType;
+use fbscope_pixel::number::limit;
+
+use super::address::{self, Addressing, Axis};
+use super::{Origin, Trace, Unit, cube};
+use crate::lanes::{self, Lanes, Mask, Store, ZERO, each_lane, has, members, vectorised};
+use crate::{CompareFunc, Filter, Location, Wrap};
+
+/// A look-up within one level.
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
+    pub level: usize,
+    pub filter: Filter,
+    pub coordinates: [&'a Lanes; 3],
+    pub offsets: [&'a Lanes; 3],
+    /// The layer, counted from the view's first, unless the texture is 3D.
+    pub layer: &'a Lanes,
+    pub compare: Option<&'a Lanes>,
+    /// The set of the format's fields that are wanted.
+    pub fields: u8,
+    pub mask: Mask,
+    pub width: usize,
+    /// This level's share of each lane's result.
+    pub share: &'a Lanes,
+}
+
+/// The up to four texels of one slice that each lane reads: low and high x in the low row, then in the high row.
+pub struct Footprint {
+    axes: [Axis; 3],
+    pub indices: [Lanes; 4],
+    /// The lanes in which each is the border.
+    pub outside: [Mask; 4],
+    words: [[Lanes; 4]; 4],
+    /// One field of each, after [`Self::decode`].
+    pub values: [Lanes; 4],
+    spare: Lanes,
+}
+
+impl Footprint {
+    pub const EMPTY: Self = Self {
+        axes: [Axis::EMPTY; 3],
+        indices: [Lanes::ZERO; 4],
+        outside: [0; 4],
+        words: [[Lanes::ZERO; 4]; 4],
+        values: [Lanes::ZERO; 4],
+        spare: Lanes::ZERO,
+    };
+
+    /// Filters the wanted fields into their entries of `out`.
+    pub fn filter(&mut self, out: &mut [Lanes; 4], unit: &Unit<'_>, probe: &Probe<'_>, trace: &mut Trace) {
+        self.locate(unit, probe);
+        let (linear, volume) = (probe.filter == Filter::Linear, unit.axes() == 3);
+        let taps = if linear { 4 } else { 1 };
+        for slice in 0..if linear && volume { 2 } else { 1 } {
+            self.index(unit, probe, slice, taps);
+            self.read(unit, probe, taps);
+            self.account(unit, probe, taps, trace, |tap, lane| {
+                let share = |axis: usize, high: bool| {
+                    let fraction = self.axes[axis].fraction.floats()[lane];
+                    if !linear {
+                        1.0
+                    } else if high {
+                        fraction
+                    } else {
+                        1.0 - fraction
+                    }
+                };
+                let within = share(0, tap & 1 != 0) * share(1, tap & 2 != 0);
+                probe.share.floats()[lane] * if volume { within * share(2, slice == 1) } else { within }
+            });
+            for field in members(probe.fields.into()) {
+                self.decode(unit, probe, field, taps);
+                let [x, y, z] = &self.axes;
+                match (linear, slice) {
+                    (false, _) => lanes::copy(&mut out[field], &self.values[0], Mask::MAX),
+                    (true, 0) => bilinear(&mut out[field], &self.values, &x.fraction, &y.fraction),
+                    (true, _) => {
+                        bilinear(&mut self.spare, &self.values, &x.fraction, &y.fraction);
+                        blend_towards(&mut out[field], &self.spare, &z.fraction, Mask::MAX);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Finds the texels along each axis.
+    pub fn locate(&mut self, unit: &Unit<'_>, probe: &Probe<'_>) {
+        let image = unit.levels[probe.level];
+        let sizes = [image.width(), image.height(), image.layers()];
+        for (number, axis) in self.axes.iter_mut().enumerate().take(unit.axes().max(2)) {
+            let size = sizes[number];
+            let scale = if unit.ty.dimension == Dimension::Rectangle { 1.0 } else { size as f32 };
+            let mut how = Addressing { size, scale, wrap: unit.sampler.wrap[number], filter: probe.filter };
+            if number >= unit.axes() {
+                address::address(axis, &ZERO, &ZERO, Addressing { size: 1, wrap: Wrap::ClampToEdge, ..how });
+                continue;
+            }
+            if unit.is_seamless() {
+                how.wrap = if probe.filter == Filter::Linear { Wrap::ClampToBorder } else { Wrap::ClampToEdge };
+            }
+            address::address(axis, probe.coordinates[number], probe.offsets[number], how);
+        }
+    }
+
+    /// Finds the index of each tap within the low or high slice.
+    pub fn index(&mut self, unit: &Unit<'_>, probe: &Probe<'_>, slice: usize, taps: usize) {
+        let shape = unit.levels[probe.level].shape();
+        let [x, y, z] = &self.axes;
+        let (layer, beyond) = if unit.axes() == 3 { (&z.texels[slice], z.outside[slice]) } else { (probe.layer, 0) };
+        let start = shape.index(Location::new(0, 0, unit.first_layer));
+        let strides = [shape.row_stride(), shape.layer_stride(), start].map(|stride| stride as u32);
+        for tap in 0..taps {
+            let (column, row) = (tap & 1, tap >> 1);
+            address::index(&mut self.indices[tap], &x.texels[column], &y.texels[row], layer, strides);
+            self.outside[tap] = x.outside[column] | y.outside[row] | beyond;
+            if !unit.is_seamless() {
+                continue;
+            }
+            for lane in members(std::mem::take(&mut self.outside[tap]) & probe.mask) {
+                let side = |axis: &Axis, end: usize| if has(axis.outside[end], lane) { [-1.0, 1.0][end] } else { 0.0 };
+                let (layer, texel) = (layer.0[lane], [x.texels[column].0[lane], y.texels[row].0[lane]]);
+                let (face, x, y) = cube::neighbour(layer % 6, texel, [side(x, column), side(y, row)], shape.width);
+                self.indices[tap].0[lane] = (start + shape.index(Location::new(x, y, layer - layer % 6 + face))) as u32;
+            }
+        }
+    }
+
+    /// Fetches the words that hold the wanted fields.
+    pub fn read(&mut self, unit: &Unit<'_>, probe: &Probe<'_>, taps: usize) {
+        let store = Store::of(unit.levels[probe.level]);
+        let wanted =
+            members(probe.fields.into()).fold(0, |words, field| words | 1 << unit.codec.fields()[field].word());
+        for (words, indices) in self.words.iter_mut().zip(&self.indices).take(taps) {
+            store.read(words, indices, wanted, probe.width, &mut self.spare);
+        }
+    }
+
+    /// Tells the trace what was read, given the weight of each tap in each lane.
+    #[inline]
+    pub fn account(
+        &self,
+        unit: &Unit<'_>,
+        probe: &Probe<'_>,
+        taps: usize,
+        trace: &mut Trace,
+        weight: impl Fn(usize, usize) -> f32,
+    ) {
+        if probe.mask & trace.live != 0 {
+            trace.read_level(unit.index, probe.level);
+        }
+        if unit.marked || trace.watched != 0 {
+            let (image, level) = (unit.levels[probe.level], probe.level);
+            let origin = Origin { image, aspect: unit.aspect, sampler: Some(unit.index), level };
+            for tap in 0..taps {
+                trace.read(origin, probe.mask & !self.outside[tap], &self.indices[tap].0, |lane| weight(tap, lane));
+            }
+        }
+    }
+
+    /// Decodes one field of each tap, with the border and any comparison applied.
+    pub fn decode(&mut self, unit: &Unit<'_>, probe: &Probe<'_>, field: usize, taps: usize) {
+        let field = unit.codec.fields()[field];
+        for (tap, values) in self.values.iter_mut().enumerate().take(taps) {
+            unit.codec.decode_field(values, &self.words[tap], field);
+            if self.outside[tap] != 0 {
+                lanes::copy(values, &Lanes::splat(unit.border(field)), self.outside[tap]);
+            }
+            if let Some(references) = probe.compare {
+                compare(values, references, unit.sampler.compare_func, field.component_type == ComponentType::Unorm);
+            }
+        }
+    }
+}
+
+impl Unit<'_> {
+    fn is_seamless(&self) -> bool {
+        self.sampler.seamless && self.ty.dimension == Dimension::Cube
+    }
+}
+
+/// Exact where both ends are the same.
+#[inline(always)]
+fn lerp(from: f32, to: f32, share: f32) -> f32 {
+    from + share * (to - from)
+}
+
+vectorised! {
+    fn bilinear(out: &mut Lanes, corners: &[Lanes; 4], across: &Lanes, up: &Lanes) {
+        let [a, b, c, d] = [corners[0].floats(), corners[1].floats(), corners[2].floats(), corners[3].floats()];
+        let (across, up) = (across.floats(), up.floats());
+        each_lane!(float out, |lane| lerp(lerp(a[lane], b[lane], across[lane]), lerp(c[lane], d[lane], across[lane]), up[lane]));
+    }
+}
+
+vectorised! {
+    /// Moves the lanes of `mask` by their share towards `to`.
+    pub fn blend_towards(values: &mut Lanes, to: &Lanes, shares: &Lanes, mask: Mask) {
+        each_lane!(float values, |lane| {
+            let from = values.floats()[lane];
+            let blended = lerp(from, to.floats()[lane], shares.floats()[lane]);
+            if has(mask, lane) { blended } else { from }
+        });
+    }
+}
+
+vectorised! {
+    fn compare(depths: &mut Lanes, references: &Lanes, func: CompareFunc, normalised: bool) {
+        let [less, equal, greater] = func.accepts();
+        let (low, high) = if normalised { (0.0, 1.0) } else { (f32::NEG_INFINITY, f32::INFINITY) };
+        each_lane!(float depths, |lane| {
+            let (reference, depth) = (limit(references.floats()[lane], low, high), depths.floats()[lane]);
+            if (reference < depth) & less | (reference == depth) & equal | (reference > depth) & greater { 1.0 } else { 0.0 }
+        });
+    }
+}

@@ -8,6 +8,7 @@ use fbscope_formats::{
 };
 use fbscope_wire::{Kind, Reader, Tag};
 
+#[inline(always)]
 fn numbers<const N: usize>(reader: &mut Reader) -> Option<[u32; N]> {
     let mut numbers = [0; N];
     for number in &mut numbers {
@@ -39,11 +40,14 @@ pub fn call(reader: &mut Reader, call: &mut Call, mut extras: Option<Box<Extras>
         extras.get_or_insert_default().error = Some(error);
     }
     (call.function, call.site, call.context, call.extras) = (function, SiteId(site), ContextId(context), extras);
-    call.args.clear();
-    for param in function.params().iter().chain(function.result()) {
-        match reader.tag()? {
-            Tag::Scalar => call.args.push(Value::from_bits(param.scalar, reader.u64()?)),
-            tag => call.args.push(pointer(reader, tag, false)?),
+    let (params, result) = (function.params(), function.result());
+    let values = call.reuse_args(params.len() + usize::from(result.is_some()));
+    for (position, value) in values.iter_mut().enumerate() {
+        match (reader.tag()?, params.get(position).or(result)?.scalar) {
+            (Tag::Scalar, Scalar::F32) => *value = Value::Float(f32::from_bits(reader.u64()? as u32)),
+            (Tag::Scalar, Scalar::F64) => *value = Value::Double(f64::from_bits(reader.u64()?)),
+            (Tag::Scalar, scalar) => *value = Value::Int(scalar.extend(reader.u64()?)),
+            (tag, _) => *value = pointer(reader, tag, false)?,
         }
     }
     Some(())

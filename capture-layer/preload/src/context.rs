@@ -1,6 +1,6 @@
 //! What the layer knows about a context, and what it tells the recorder of the driver.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, UnsafeCell};
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock, Mutex};
 
@@ -72,6 +72,28 @@ pub struct Context {
     /// Whether calls are compiled into a display list, as the layer's own would be.
     pub is_in_list: bool,
     has_debug_output: bool,
+}
+
+/// A context, which passes between threads.
+#[derive(Clone)]
+pub struct ContextCell(Arc<Confined>);
+
+struct Confined(UnsafeCell<Context>);
+
+// SAFETY: only the thread on which a context is current looks inside, and the window system allows one such thread.
+unsafe impl Sync for Confined {}
+
+impl ContextCell {
+    pub fn new(context: Context) -> Self {
+        Self(Arc::new(Confined(UnsafeCell::new(context))))
+    }
+
+    /// The context, which must be current on this thread. A lock here would add a fifth to the cost of a call.
+    #[inline]
+    pub fn current(&mut self) -> &mut Context {
+        // SAFETY: see `Confined`; a thread has one cell for its current context.
+        unsafe { &mut *self.0.0.get() }
+    }
 }
 
 impl Context {

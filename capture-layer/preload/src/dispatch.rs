@@ -3,16 +3,15 @@
 use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
 
 use fbscope_registry::{Function, Role, gl};
 use fbscope_wire::{InFlightSlot, Kind, Messages, Tag};
 use rustc_hash::FxHashMap;
 
 use crate::arguments::Call;
-use crate::context::Context;
+use crate::context::{Context, ContextCell};
 use crate::effect::{Effect, Handling};
-use crate::process::{Process, lock};
+use crate::process::Process;
 use crate::stubs::{Incoming, Returned, WATCHED};
 use crate::{driver, encode, images, interface, linking, sites, window_system};
 
@@ -40,8 +39,8 @@ impl Output {
     /// Calls the driver, leaving word of the call in case it never returns.
     #[inline]
     pub fn in_flight(&self, call: &Call, site: u32, run: impl FnOnce() -> Returned) -> Returned {
-        for (shared, word) in self.slot.arguments.iter().zip(call.words).take(call.function.params().len()) {
-            shared.store(word, Relaxed);
+        for (shared, word) in self.slot.arguments.iter().zip(&call.words).take(call.function.params().len()) {
+            shared.store(*word, Relaxed);
         }
         self.slot.site.store(site, Relaxed);
         self.slot.function.store(call.function.index() as u32 + 1, Relaxed);
@@ -57,7 +56,7 @@ impl Output {
 
 pub struct Thread {
     pub output: Output,
-    pub context: Option<Arc<Mutex<Context>>>,
+    pub context: Option<ContextCell>,
 }
 
 /// Whether this thread is inside a GL call. Calls made from there, by the driver or a callback, are not recorded.
@@ -122,7 +121,8 @@ pub fn dispatch(stub: usize, incoming: Incoming) -> Returned {
 fn unknown_call(thread: &mut Thread, name: &str, target: usize, incoming: &Incoming) -> Returned {
     let returned = incoming.forward(target, None);
     let Thread { output, context } = thread;
-    let (id, error) = context.as_deref().map(lock).map_or((0, 0), |mut context| (context.id, context.latch_error()));
+    let (id, error) =
+        context.as_mut().map(ContextCell::current).map_or((0, 0), |context| (context.id, context.latch_error()));
     let site = output.site(incoming.registers.return_address);
     let function = Function::named("glUnknown").map_or(0, Function::index) as u32;
     output.messages.message(Kind::Unencoded, |_| {});
@@ -139,16 +139,15 @@ fn gl_call(thread: &mut Thread, function: Function, target: usize, incoming: Inc
     let mut call = Call::new(function);
     let spilled = Some(incoming.read(function.params(), &mut call.words));
     let Handling { effect, records_stack } = Handling::of(function);
-    let mut context = context.as_deref().map(lock);
+    let context = context.as_mut().map(ContextCell::current);
     if output.process.is_closed() {
         let returned = incoming.forward(target, spilled);
-        let latched =
-            context.filter(|_| effect == Effect::GetError).and_then(|mut context| context.latched_error.take());
+        let latched = context.filter(|_| effect == Effect::GetError).and_then(|context| context.latched_error.take());
         return latched.map_or(returned, |error| Returned { integer: error.into(), ..returned });
     }
     let from = incoming.registers.return_address;
     let site = if records_stack { sites::site_with_callers(output.process, from) } else { output.site(from) };
-    let Some(context) = context.as_deref_mut() else {
+    let Some(context) = context else {
         let returned = incoming.forward(target, spilled);
         encode::call(&mut output.messages, &call, site, None);
         output.send();

@@ -22,13 +22,13 @@ pub fn call(out: &mut Messages, call: &Call, site: u32, context: Option<&Context
         out.u32s([call.function.index() as u32, site, context.map_or(0, |context| context.id), call.error]);
         for (param, word) in call.function.params().iter().zip(&call.words) {
             if param.shape == Shape::Scalar {
-                out.tag(Tag::Scalar).u64(*word);
+                out.scalar(*word);
             } else {
                 is_whole &= pointer(out, call, param, *word as usize, context);
             }
         }
         match call.function.result().map(|result| result.shape) {
-            Some(Shape::Scalar) => _ = out.tag(Tag::Scalar).u64(call.result),
+            Some(Shape::Scalar) => out.scalar(call.result),
             Some(_) => text(out, call.result as usize, None, true),
             None => {}
         }

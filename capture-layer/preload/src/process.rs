@@ -27,7 +27,9 @@ pub struct Process {
     pub frames: Frames,
     pub sites: Mutex<Sites>,
     pub handles: Mutex<Handles>,
-    writing: Mutex<()>,
+    /// Whether a thread is writing to the ring. Unlike a mutex, this is released with no atomic exchange, which would
+    /// wait for the bytes just written to reach the cache.
+    is_writing: AtomicBool,
     threads: AtomicUsize,
     settings_path: PathBuf,
 }
@@ -70,7 +72,7 @@ impl Process {
             frames: Frames::new(settings),
             sites: Mutex::default(),
             handles: Mutex::default(),
-            writing: Mutex::default(),
+            is_writing: AtomicBool::new(false),
             threads: AtomicUsize::new(0),
             settings_path,
         })
@@ -101,7 +103,9 @@ impl Process {
     #[inline]
     pub fn send(&self, messages: &mut Messages) {
         const KEPT_CAPACITY: usize = 64 << 20;
-        let _turn = lock(&self.writing);
+        if self.is_writing.swap(true, Ordering::Acquire) {
+            self.wait_for_turn();
+        }
         let mut rest = &messages.bytes[..];
         while !rest.is_empty() && !self.is_closed() {
             match self.ring.write(rest) {
@@ -109,8 +113,23 @@ impl Process {
                 written => rest = &rest[written..],
             }
         }
+        self.is_writing.store(false, Ordering::Release);
         messages.bytes.clear();
         messages.bytes.shrink_to(KEPT_CAPACITY);
+    }
+
+    #[cold]
+    fn wait_for_turn(&self) {
+        for attempt in 0u64.. {
+            if attempt < 100 {
+                thread::yield_now()
+            } else {
+                thread::sleep(Duration::from_micros(100))
+            }
+            if !self.is_writing.swap(true, Ordering::Acquire) {
+                return;
+            }
+        }
     }
 
     #[cold]

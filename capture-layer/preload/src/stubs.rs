@@ -2,6 +2,7 @@
 
 use std::arch::naked_asm;
 use std::ffi::c_void;
+use std::{array, mem};
 
 use fbscope_registry::{Function, Param, Shape};
 use fbscope_wire::MOST_ARGUMENTS;
@@ -68,39 +69,50 @@ impl Incoming<'_> {
     }
 
     /// Makes the same call to `target`, with `spilled` words from the stack, or as many as any function has.
-    #[inline]
+    #[inline(always)]
     pub fn forward(&self, target: usize, spilled: Option<usize>) -> Returned {
+        match spilled {
+            _ if target == 0 => Returned::default(),
+            Some(0) => self.call(target, 0u64),
+            _ => {
+                let count = spilled.unwrap_or(STACK_WORDS);
+                self.call(
+                    target,
+                    Spilled(array::from_fn(|index| if index < count { self.stack_word(index) } else { 0 })),
+                )
+            }
+        }
+    }
+
+    /// With every register taken, `stack` goes on the stack.
+    #[inline(always)]
+    fn call<S>(&self, target: usize, stack: S) -> Returned {
         #[rustfmt::skip]
-        type Any = unsafe extern "C-unwind" fn(
-            u64, u64, u64, u64, u64, u64, f64, f64, f64, f64, f64, f64, f64, f64, Spilled,
+        type Any<S> = unsafe extern "C-unwind" fn(
+            u64, u64, u64, u64, u64, u64, f64, f64, f64, f64, f64, f64, f64, f64, S,
         ) -> Returned;
-        if target == 0 {
-            return Returned::default();
-        }
-        let mut stack = Spilled([0; STACK_WORDS]);
-        for (index, word) in stack.0.iter_mut().enumerate().take(spilled.unwrap_or(STACK_WORDS)) {
-            *word = self.stack_word(index);
-        }
-        let (i, f) = (self.registers.integers, self.registers.floats);
+        let Registers { integers: i, floats: f, .. } = &*self.registers;
         // SAFETY: every argument is where the program put it, and a C function ignores those it does not take.
         unsafe {
-            let target = std::mem::transmute::<usize, Any>(target);
+            let target = mem::transmute::<usize, Any<S>>(target);
             target(i[0], i[1], i[2], i[3], i[4], i[5], f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7], stack)
         }
     }
 }
 
-/// Calls a function that takes only integers and pointers.
+/// Calls a function that takes only integers and pointers, ten at most.
 ///
 /// # Safety
 /// `target` must be zero or such a function, and `arguments` must be valid for it.
+#[inline(always)]
 pub unsafe fn call_with_words(target: usize, arguments: &[u64]) -> u64 {
-    let mut words = [0; MOST_ARGUMENTS];
-    words[..arguments.len()].copy_from_slice(arguments);
-    let integers = std::array::from_fn(|index| words[index]);
-    let mut registers = Registers { integers, floats: [0.0; 8], frame_pointer: 0, return_address: 0 };
-    let call = Incoming { registers: &mut registers, stack: words[6..].as_ptr() };
-    call.forward(target, Some(arguments.len().saturating_sub(6))).integer
+    type Any = unsafe extern "C-unwind" fn(u64, u64, u64, u64, u64, u64, u64, u64, u64, u64) -> u64;
+    let w: [u64; 10] = array::from_fn(|index| arguments.get(index).copied().unwrap_or(0));
+    // SAFETY: the caller's promise; a C function ignores the arguments that it does not take.
+    unsafe {
+        let target = mem::transmute::<usize, Option<Any>>(target);
+        target.map_or(0, |target| target(w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8], w[9]))
+    }
 }
 
 extern "C-unwind" fn entered(registers: &mut Registers, index: usize, stack: *const u64) -> Returned {

@@ -1,13 +1,13 @@
 //! GLX and EGL: numbers their contexts and surfaces, and follows which are current.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use fbscope_registry::{Function, Role};
-use fbscope_wire::{Kind, Tag};
+use fbscope_wire::Kind;
 use rustc_hash::FxHashMap;
 
 use crate::arguments::Call;
-use crate::context::{Context, Shared};
+use crate::context::{Context, ContextCell, Shared};
 use crate::dispatch::Thread;
 use crate::process::{Process, lock};
 use crate::stubs::{Incoming, Returned};
@@ -18,7 +18,7 @@ use crate::{driver, linking};
 struct KnownContext {
     id: u32,
     shared: Arc<Shared>,
-    state: Arc<Mutex<Context>>,
+    state: ContextCell,
 }
 
 /// What the window system's handles stand for. A handle may be used again, but a number never is.
@@ -37,7 +37,7 @@ impl Handles {
         self.contexts_made += 1;
         let (id, shared) =
             (self.contexts_made, self.contexts.get(&share).map(|it| it.shared.clone()).unwrap_or_default());
-        let known = KnownContext { id, shared: shared.clone(), state: Arc::new(Mutex::new(Context::new(id, shared))) };
+        let known = KnownContext { id, shared: shared.clone(), state: ContextCell::new(Context::new(id, shared)) };
         self.contexts.insert(handle, known.clone());
         known
     }
@@ -58,8 +58,8 @@ impl Handles {
 }
 
 fn end_pass(thread: &mut Thread) {
-    if let Some(context) = thread.context.as_deref().filter(|_| !thread.output.process.is_closed()) {
-        lock(context).end_pass(&mut thread.output);
+    if let Some(context) = thread.context.as_mut().filter(|_| !thread.output.process.is_closed()) {
+        context.current().end_pass(&mut thread.output);
     }
 }
 
@@ -83,17 +83,17 @@ pub fn recorded(thread: &mut Thread, function: Function, target: usize, incoming
         _ => return returned,
     };
     let Thread { output, context } = thread;
-    let mut context = context.as_deref().map(lock);
+    let context = context.as_mut().map(ContextCell::current);
     output.messages.message(Kind::Call, |out| {
         out.u32s([function.index() as u32, site, context.as_ref().map_or(0, |context| context.id), 0]);
-        ids.into_iter().for_each(|id| _ = out.tag(Tag::Scalar).u64(id.into()));
+        ids.into_iter().for_each(|id| out.scalar(id.into()));
     });
     output.send();
     if function.role() == Role::SwapBuffers {
         process.frames.swap();
         // Asking EGL anything would clear the error of a failed swap.
         let has_swapped = !function.name().starts_with("egl") || returned.integer as u32 != 0;
-        if let Some(context) = context.as_mut().filter(|_| has_swapped && !process.is_closed()) {
+        if let Some(context) = context.filter(|_| has_swapped && !process.is_closed()) {
             context.note_swap(&mut output.messages);
         }
     }
@@ -123,7 +123,7 @@ fn make_current(thread: &mut Thread, function: Function, words: [u64; 6]) -> Vec
         [draw, read].map(|it| (handles.surface_id(it), *handles.natives.get(&it).unwrap_or(&(plain(it), true))));
     drop(handles);
 
-    let (mut context, out) = (lock(&known.state), &mut thread.output.messages);
+    let (context, out) = (thread.context.insert(known.state).current(), &mut thread.output.messages);
     if context.version == (0, 0) {
         context.describe(out);
     }
@@ -135,8 +135,6 @@ fn make_current(thread: &mut Thread, function: Function, words: [u64; 6]) -> Vec
     context.draw_surface = describe(surfaces[0]);
     let other = if read == draw { None } else { describe(surfaces[1]) };
     context.draw_surface.iter().chain(&other).for_each(|surface| surface.record(out));
-    drop(context);
-    thread.context = Some(known.state);
     vec![known.id, surfaces[0].0, surfaces[1].0]
 }
 

@@ -107,6 +107,14 @@ impl Messages {
         self
     }
 
+    /// Adds a value that is a number.
+    #[inline]
+    pub fn scalar(&mut self, bits: u64) {
+        let mut value = [Tag::Scalar as u8; 9];
+        value[1..].copy_from_slice(&bits.to_le_bytes());
+        self.bytes.extend_from_slice(&value);
+    }
+
     #[inline]
     pub fn u32s(&mut self, numbers: impl IntoIterator<Item = u32>) -> &mut Self {
         numbers.into_iter().fold(self, Self::u32)

@@ -1,6 +1,7 @@
 //! A pipe of bytes in a mapped file, with one writer and one reader.
 #![expect(unsafe_code, reason = "shared memory")]
 
+use std::arch::x86_64::{_MM_HINT_ET0, _mm_prefetch};
 use std::fs::File;
 use std::io;
 use std::os::fd::AsRawFd;
@@ -103,6 +104,9 @@ impl Ring {
         let length = bytes.len().min(free).min(room);
         // SAFETY: `length` bytes lie within the mapping, and the reader is done with them.
         unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), address, length) };
+        // The reader's core holds the lines ahead, and taking them only when they are written would stall the program.
+        // SAFETY: a prefetch cannot fault.
+        unsafe { _mm_prefetch::<_MM_HINT_ET0>(address.wrapping_add(512).cast()) };
         written.0.store(position.wrapping_add(length as u64), Ordering::Release);
         length
     }

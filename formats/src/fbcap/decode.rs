@@ -50,21 +50,6 @@ impl<'a> Cursor<'a> {
         let length = self.number()?;
         self.take(length)
     }
-
-    /// The next value, if it is a whole number or null; else the cursor stays.
-    #[inline(always)]
-    fn scalar(&mut self) -> Option<Value> {
-        let mut ahead = Self(self.0);
-        let value = match ahead.array()? {
-            [tag::FLOAT] => Value::Float(f32::from_le_bytes(ahead.array()?)),
-            [tag::INT] => ahead.number().map(|zigzag| Value::Int((zigzag >> 1) as i64 ^ -((zigzag & 1) as i64)))?,
-            [tag::DOUBLE] => Value::Double(f64::from_le_bytes(ahead.array()?)),
-            [tag::NULL] => Value::Null,
-            _ => return None,
-        };
-        *self = ahead;
-        Some(value)
-    }
 }
 
 struct Column<'a> {
@@ -107,7 +92,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Reads the values that need memory of their own, within a budget.
+/// Reads values, within a budget of memory.
 struct Loader<'a> {
     records: &'a Arc<Records>,
     blobs: FxHashMap<u64, Arc<[u8]>>,
@@ -133,20 +118,36 @@ impl Loader<'_> {
         Ok(bytes)
     }
 
-    fn value(&mut self, cursor: &mut Cursor, in_list: bool) -> Result<Value> {
-        match cursor.array() {
-            Some([tag::BYTES]) => self.data(cursor).map(Value::Bytes),
-            Some([tag::TEXT]) => {
+    #[inline(always)]
+    fn value(&mut self, cursor: &mut Cursor, in_list: bool, value: &mut Value) -> Result<()> {
+        match cursor.array().ok_or_else(malformed)? {
+            [tag::FLOAT] => *value = Value::Float(f32::from_le_bytes(cursor.array().ok_or_else(malformed)?)),
+            [tag::INT] => {
+                let zigzag = cursor.number().ok_or_else(malformed)?;
+                *value = Value::Int((zigzag >> 1) as i64 ^ -((zigzag & 1) as i64));
+            }
+            [tag::DOUBLE] => *value = Value::Double(f64::from_le_bytes(cursor.array().ok_or_else(malformed)?)),
+            [tag::NULL] => *value = Value::Null,
+            [tag] => *value = self.allocated(cursor, tag, in_list)?,
+        }
+        Ok(())
+    }
+
+    fn allocated(&mut self, cursor: &mut Cursor, tag: u8, in_list: bool) -> Result<Value> {
+        match tag {
+            tag::BYTES => self.data(cursor).map(Value::Bytes),
+            tag::TEXT => {
                 let bytes = self.data(cursor)?;
                 self.spend(bytes.len())?;
                 Ok(Value::Text(String::from_utf8_lossy(&bytes).into()))
             }
-            Some([tag::LIST]) if !in_list => {
+            tag::LIST if !in_list => {
                 let length = cursor.number().ok_or_else(malformed)?;
                 limits::check("the length of a list", length, limits::LIST_ELEMENTS)?;
                 self.spend(2 * length as usize * size_of::<Value>())?;
-                let element = |_| cursor.scalar().map_or_else(|| self.value(cursor, true), Ok);
-                (0..length).map(element).collect::<Result<_>>().map(Value::List)
+                let mut values = vec![Value::Null; length as usize];
+                values.iter_mut().try_for_each(|value| self.value(cursor, true, value))?;
+                Ok(Value::List(values.into()))
             }
             _ => Err(malformed()),
         }
@@ -180,12 +181,8 @@ pub(crate) fn decode_calls(records: &Arc<Records>, offset: u64, count: u32, call
     for call in calls {
         let column = layout.next().ok_or_else(malformed)?;
         (call.function, call.site, call.context) = (column.function, column.site, column.context);
-        call.args.clear();
-        for _ in 0..column.arguments {
-            match column.values.scalar() {
-                Some(value) => call.args.push(value),
-                None => call.args.push(loader.value(&mut column.values, false)?),
-            }
+        for value in call.reuse_args(column.arguments) {
+            loader.value(&mut column.values, false, value)?;
         }
         call.extras = if column.has_extras { Some(loader.extras(&mut column.values)?) } else { None };
     }

@@ -22,6 +22,9 @@ const BLOB_BYTES: usize = 2048;
 /// Contents remembered in each of two generations, so that memory does not grow with the capture.
 const REMEMBERED_BLOBS: usize = 1 << 15;
 const SITES_IN_RECORD: usize = 128;
+/// The recorder must keep up with the program.
+const COMPRESSION_LEVEL: i32 = 1;
+const GUESSES: usize = 256;
 
 /// What the calls of a column share: function, site, context, and twice the number of values plus one for extras.
 type Key = (Function, SiteId, ContextId, u8);
@@ -59,7 +62,6 @@ struct Output<W> {
 
 impl<W: Write> Output<W> {
     fn record(&mut self, kind: u8, contents: &[u8]) -> Result<u64> {
-        self.compressor.set_compression_level(if contents.len() > 1 << 16 { 1 } else { 3 })?;
         let payload = self.compressor.compress(contents)?;
         let header = [&[kind][..], &(payload.len() as u32).to_le_bytes(), &checksum(kind, &payload).to_le_bytes()];
         self.out.write_all(&header.concat())?;
@@ -92,7 +94,7 @@ impl<W: Write> Output<W> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, column: &mut Vec<u8>, value: &Value) -> Result<()> {
         match value {
             Value::Null => column.push(tag::NULL),
@@ -151,6 +153,7 @@ pub(crate) struct Encoder<W> {
     calls: u64,
     sites: Vec<Site>,
     column_of: FxHashMap<Key, usize>,
+    column_at_site: [usize; GUESSES],
     columns: Vec<(Key, Vec<u8>)>,
     /// The column of each call in the open chunk.
     order: Vec<u8>,
@@ -160,7 +163,7 @@ pub(crate) struct Encoder<W> {
 impl<W: Write> Encoder<W> {
     pub fn new(mut out: W) -> Result<Self> {
         out.write_all(&[MAGIC, &VERSION.to_le_bytes()].concat())?;
-        let compressor = Compressor::new(1)?;
+        let compressor = Compressor::new(COMPRESSION_LEVEL)?;
         Ok(Self {
             output: Output { out, offset: HEADER_BYTES, compressor, blobs: Default::default(), data_bytes: 0 },
             index: Index::default(),
@@ -168,6 +171,7 @@ impl<W: Write> Encoder<W> {
             calls: 0,
             sites: Vec::new(),
             column_of: FxHashMap::default(),
+            column_at_site: [0; GUESSES],
             columns: Vec::new(),
             order: Vec::new(),
             calls_in_chunk: 0,
@@ -180,6 +184,19 @@ impl<W: Write> Encoder<W> {
         limits::check("the size of a capture's description", packed.len() as u64, limits::METADATA_BYTES)?;
         self.index.info = Some(self.output.record(kind::INFO, &packed)?);
         Ok(())
+    }
+
+    #[inline]
+    fn column(&mut self, key: Key) -> usize {
+        // A site nearly always makes one kind of call, which spares the lookup.
+        let guess = &mut self.column_at_site[key.1.0 as usize % GUESSES];
+        if self.columns.get(*guess).is_none_or(|column| column.0 != key) {
+            *guess = *self.column_of.entry(key).or_insert_with(|| {
+                self.columns.push((key, Vec::new()));
+                self.columns.len() - 1
+            });
+        }
+        *guess
     }
 
     fn end_sites(&mut self) -> Result<()> {
@@ -238,10 +255,7 @@ impl<W: Write> Sink for Encoder<W> {
     fn call(&mut self, call: &Call) -> Result<()> {
         limits::check("the number of a call's values", call.args.len() as u64, limits::ARGUMENTS)?;
         let key = (call.function, call.site, call.context, 2 * call.args.len() as u8 + u8::from(call.extras.is_some()));
-        let column = *self.column_of.entry(key).or_insert_with(|| {
-            self.columns.push((key, Vec::new()));
-            self.columns.len() - 1
-        });
+        let column = self.column(key);
         put_number(&mut self.order, column as u64);
         let values = &mut self.columns[column].1;
         for value in &call.args {

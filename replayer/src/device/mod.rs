@@ -1,0 +1,144 @@
+//! The device that judges a call: the capture's own driver, or a profile that stands for a kind of device.
+
+mod es_uploads;
+mod profile;
+mod quirks;
+mod renderable;
+
+use fbscope_formats::{Api, Driver, gl};
+
+pub use es_uploads::es_upload_allowed;
+pub use profile::Profile;
+pub use quirks::Quirks;
+pub use renderable::{Holder, Support};
+
+/// The most colour attachments and draw buffers that the replayer keeps, whatever a capture claims.
+const MAX_COLOR_ATTACHMENTS: u32 = fbscope_raster::MAX_DRAW_BUFFERS as u32;
+/// The longest side of an image that the replayer allocates.
+const MAX_SIZE: u32 = 1 << 15;
+
+/// A version of GL with its extensions, limits and known departures from the specification.
+#[derive(Clone, Debug)]
+pub struct Device {
+    pub driver: Driver,
+    /// None for the capture's own driver.
+    pub profile: Option<Profile>,
+    pub quirks: Quirks,
+}
+
+impl Device {
+    pub fn of(driver: &Driver) -> Self {
+        let mut driver = driver.clone();
+        driver.extensions.sort_unstable();
+        Self { quirks: Quirks::of(&driver), driver, profile: None }
+    }
+
+    /// The device for calls that describe none: the newest version of their API, by the letter of its specification.
+    pub fn assumed(api: Api) -> Self {
+        let (version, extensions): (_, &[&str]) = match api {
+            Api::Es => ((3, 2), &["GL_EXT_color_buffer_half_float", "GL_OES_depth_texture", "GL_OES_texture_3D"]),
+            _ => ((4, 6), &["GL_ARB_framebuffer_object", "GL_EXT_framebuffer_object", "GL_EXT_texture_array"]),
+        };
+        let extensions = extensions.iter().map(|&name| name.into()).collect();
+        Self::of(&Driver { api, version, extensions, ..Driver::default() })
+    }
+
+    /// How messages name it.
+    pub fn name(&self) -> String {
+        let (major, minor) = self.driver.version;
+        match self.profile {
+            Some(profile) => profile.title().into(),
+            None => format!("OpenGL {}{major}.{minor}", if self.is_es() { "ES " } else { "" }),
+        }
+    }
+
+    pub fn is_es(&self) -> bool {
+        self.driver.api == Api::Es
+    }
+
+    pub fn is_core(&self) -> bool {
+        self.driver.api == Api::Core
+    }
+
+    pub fn is_compatibility(&self) -> bool {
+        self.driver.api == Api::Compatibility
+    }
+
+    pub fn is_webgl(&self) -> bool {
+        matches!(self.profile, Some(Profile::WebGl1 | Profile::WebGl2))
+    }
+
+    /// Whether it is desktop GL of at least this version.
+    pub fn gl(&self, major: u8, minor: u8) -> bool {
+        !self.is_es() && self.driver.version >= (major, minor)
+    }
+
+    /// Whether it is OpenGL ES of at least this version.
+    pub fn es(&self, major: u8, minor: u8) -> bool {
+        self.is_es() && self.driver.version >= (major, minor)
+    }
+
+    /// Whether it has an extension, named without `GL_`.
+    pub fn has(&self, extension: &str) -> bool {
+        self.driver.extensions.binary_search_by(|name| name.get(3..).unwrap_or("").cmp(extension)).is_ok()
+    }
+
+    /// Whether desktop framebuffers follow ARB_framebuffer_object rather than the original EXT rules.
+    pub fn has_arb_framebuffers(&self) -> bool {
+        self.gl(3, 0) || self.has("ARB_framebuffer_object")
+    }
+
+    pub fn has_separate_bindings(&self) -> bool {
+        let extensions = ["EXT_framebuffer_blit", "NV_framebuffer_blit", "ANGLE_framebuffer_blit"];
+        self.has_arb_framebuffers() || self.es(3, 0) || extensions.iter().any(|name| self.has(name))
+    }
+
+    pub fn allows_no_attachments(&self) -> bool {
+        self.gl(4, 3) || self.es(3, 1) || self.has("ARB_framebuffer_no_attachments")
+    }
+
+    pub fn has_layered_attachments(&self) -> bool {
+        self.gl(3, 2) || self.es(3, 2) || self.has("OES_geometry_shader")
+    }
+
+    pub fn has_multisample_textures(&self) -> bool {
+        self.gl(3, 2) || self.es(3, 1) || self.has("ARB_texture_multisample")
+    }
+
+    /// Whether the buffers selected for drawing and reading must have images.
+    pub fn buffers_need_images(&self) -> bool {
+        !self.is_es() && !self.gl(4, 1) && !self.has("ARB_ES2_compatibility")
+    }
+
+    /// A `GL_MAX_*` value. What the capture leaves out is that of a current desktop GPU.
+    pub fn limit(&self, name: u32) -> u32 {
+        let (usual, ceiling) = match name {
+            gl::MAX_COLOR_ATTACHMENTS | gl::MAX_DRAW_BUFFERS => (8, MAX_COLOR_ATTACHMENTS),
+            gl::MAX_SAMPLES | gl::MAX_COLOR_TEXTURE_SAMPLES..=gl::MAX_INTEGER_SAMPLES => (8, 32),
+            gl::MAX_FRAMEBUFFER_SAMPLES => (8, 32),
+            gl::MAX_3D_TEXTURE_SIZE | gl::MAX_ARRAY_TEXTURE_LAYERS | gl::MAX_FRAMEBUFFER_LAYERS => (2048, MAX_SIZE),
+            gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS => (192, 1024),
+            _ => (16384, MAX_SIZE),
+        };
+        self.driver
+            .limits
+            .get(&name)
+            .and_then(|values| values.first())
+            .map_or(usual, |&limit| limit as u32)
+            .min(ceiling)
+    }
+
+    /// The two ends of a range such as `GL_ALIASED_POINT_SIZE_RANGE`.
+    pub fn range(&self, name: u32) -> Option<[f32; 2]> {
+        match self.driver.limits.get(&name)?[..] {
+            [low, high] if low <= high => Some([low as f32, high as f32]),
+            _ => None,
+        }
+    }
+
+    /// The samples of an allocation whose grant is not recorded: the smallest count offered that is not too small.
+    pub fn samples_for(&self, requested: u32) -> u32 {
+        let offered = self.driver.sample_positions.keys().copied().find(|&count| count >= requested.max(2));
+        if requested == 0 { 0 } else { offered.unwrap_or(requested.max(2).next_power_of_two()).min(32) }
+    }
+}

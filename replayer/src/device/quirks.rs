@@ -1,0 +1,53 @@
+//! The known departures of drivers from the specification. Replay follows them; any other is a mismatch.
+
+use fbscope_formats::Driver;
+
+/// What a driver does that its specification does not say.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quirks {
+    /// Framebuffer names belong to the share group, not to the context.
+    pub shares_framebuffers: bool,
+    /// A compatibility context binds framebuffer and renderbuffer names that it never generated.
+    pub binds_any_name: bool,
+    /// A face can be rendered to while the other faces of its cube are missing or differ.
+    pub accepts_incomplete_cubes: bool,
+    /// A level above the base can be rendered to only while the whole mipmap chain is complete.
+    pub demands_complete_mipmaps: bool,
+    /// A level outside the base and maximum levels can be rendered to.
+    pub ignores_level_range: bool,
+    /// Depth is blitted between formats that differ only in having stencil, and stencil likewise.
+    pub compares_blit_formats_by_aspect: bool,
+    /// Desktop GL before 4.4 resolves into another colour format.
+    pub resolves_between_formats: bool,
+    /// Attaching a renderbuffer without both aspects at `GL_DEPTH_STENCIL_ATTACHMENT` is an error.
+    pub refuses_unpacked_depth_stencil: bool,
+    /// `glFramebufferTexture1D` and `2D` take an array texture, and attach its first layer.
+    pub attaches_arrays_by_target: bool,
+    /// ES blits a texture onto itself if it is attached in two places.
+    pub blits_a_texture_onto_itself: bool,
+    /// ES takes pixels that its table of formats and types does not pair with the internal format.
+    pub accepts_more_es_uploads: bool,
+}
+
+const MESA: Quirks = Quirks {
+    shares_framebuffers: true,
+    binds_any_name: true,
+    accepts_incomplete_cubes: true,
+    demands_complete_mipmaps: true,
+    ignores_level_range: true,
+    compares_blit_formats_by_aspect: true,
+    resolves_between_formats: true,
+    refuses_unpacked_depth_stencil: true,
+    attaches_arrays_by_target: true,
+    blits_a_texture_onto_itself: true,
+    accepts_more_es_uploads: true,
+};
+
+/// Each driver, by a word of its `GL_VERSION`.
+const DRIVERS: &[(&str, Quirks)] = &[("Mesa", MESA)];
+
+impl Quirks {
+    pub fn of(driver: &Driver) -> Self {
+        DRIVERS.iter().find(|(word, _)| driver.version_string.contains(word)).map(|row| row.1).unwrap_or_default()
+    }
+}

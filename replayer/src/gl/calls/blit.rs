@@ -1,0 +1,175 @@
+//! Validates `glBlitFramebuffer`.
+
+use std::sync::Arc;
+
+use fbscope_formats::{Call, Op, gl};
+use fbscope_pixel::Format;
+use fbscope_raster::Filter;
+
+use super::Effect;
+use super::arguments::Arguments;
+use crate::gl::jobs::BlitJob;
+use crate::gl::objects::{FramebufferId, Level};
+use crate::gl::{Attached, Enum, Job, Machine, Result, Setup, ensure, rejection};
+use crate::model::Aspect;
+use crate::rules;
+
+pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
+    let (source, target) = match *op {
+        Op::BlitFramebuffer(..) => (machine.context.read_framebuffer.value, machine.context.draw_framebuffer.value),
+        Op::BlitNamedFramebuffer(read, draw, ..) => {
+            let source =
+                if read.0 == 0 { machine.context.defaults[1] } else { machine.named_framebuffer(read.0, false)? };
+            (source, machine.named_framebuffer(draw.0, false)?)
+        }
+        _ => return Ok(Effect::Elsewhere),
+    };
+    let (source, target) = machine.source_and_target(source, target, call)?;
+    let arguments = Arguments(call);
+    let (mask, filter) = (arguments.unsigned("mask"), arguments.unsigned("filter"));
+    let scaled_resolve = matches!(filter, gl::SCALED_RESOLVE_FASTEST_EXT | gl::SCALED_RESOLVE_NICEST_EXT)
+        && machine.device().has("EXT_framebuffer_multisample_blit_scaled");
+    ensure!(
+        scaled_resolve || Filter::from_gl(filter).is_some(),
+        INVALID_ENUM,
+        "{} is neither GL_NEAREST nor GL_LINEAR",
+        Enum(filter)
+    );
+    let resolves = source.samples > 0 && target.samples == 0;
+    ensure!(
+        !scaled_resolve || resolves,
+        INVALID_OPERATION,
+        "{} needs a multisampled source and a plain destination",
+        Enum(filter)
+    );
+    let stray = mask & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT);
+    ensure!(stray == 0, INVALID_VALUE, "the mask {mask:#x} has the bits {stray:#x}, which name no buffer");
+    if mask & !gl::COLOR_BUFFER_BIT != 0 && filter != gl::NEAREST {
+        let rejection =
+            rejection!(INVALID_OPERATION, "depth and stencil cannot be filtered, and the filter is {}", Enum(filter));
+        return Err(rejection.fix("pass GL_NEAREST, or blit colour in a call of its own"));
+    }
+    let job = BlitJob {
+        source,
+        target,
+        from: ["srcX0", "srcY0", "srcX1", "srcY1"].map(|name| arguments.signed(name)),
+        to: ["dstX0", "dstY0", "dstX1", "dstY1"].map(|name| arguments.signed(name)),
+        mask,
+        filter: Filter::from_gl(filter).unwrap_or(Filter::Linear),
+    };
+    if !scaled_resolve {
+        machine.check_blit_samples(&job)?;
+    }
+    for aspect in [Aspect::Color, Aspect::Stencil, Aspect::Depth] {
+        let Some(source) = job.source_of(aspect) else { continue };
+        for target in job.targets_of(aspect) {
+            machine.check_blit_images(&job, aspect, source, target)?;
+        }
+    }
+    Ok(if machine.condition_passes() { Effect::Job(Job::Blit(job)) } else { Effect::Done })
+}
+
+impl Machine {
+    pub(super) fn source_and_target(
+        &mut self,
+        source: FramebufferId,
+        target: FramebufferId,
+        call: &Call,
+    ) -> Result<(Arc<Setup>, Arc<Setup>)> {
+        // The driver's refusal does not say of which framebuffer. Only an unusual one is taken to be meant.
+        let suspect = |machine: &mut Self, id| {
+            let setup = machine.setup(id);
+            !setup.is_complete() || !rules::is_ordinary(setup.view(&machine.objects, machine.device()))
+        };
+        if !suspect(self, target) && !self.setup(source).is_window {
+            let source = self.complete(source, call)?;
+            return Ok((source, self.complete(target, call)?));
+        }
+        let target = self.complete(target, call)?;
+        Ok((self.complete(source, call)?, target))
+    }
+
+    fn check_blit_samples(&self, job: &BlitJob) -> Result {
+        let (read, drawn) = (job.source.samples, job.target.samples);
+        let allocations = [&job.target, &job.source].map(|setup| setup.attached.first().and_then(Attached::allocated));
+        let (from, to) = (job.source_rect(), job.target_rect());
+        let rejection = if self.device().is_es() && drawn > 0 {
+            rejection!(
+                INVALID_OPERATION,
+                "OpenGL ES cannot blit into a multisampled framebuffer, and this one has {drawn} samples"
+            )
+            .fix("draw a textured quad into it instead")
+        } else if read > 0 && drawn > 0 && read != drawn {
+            rejection!(INVALID_OPERATION, "the source has {read} samples and the destination {drawn}")
+                .fix("give both the same samples, or resolve into a framebuffer without samples")
+        } else if read.max(drawn) > 0 && (from.width, from.height) != (to.width, to.height) {
+            let (from, to) = (format!("{}×{}", from.width, from.height), format!("{}×{}", to.width, to.height));
+            rejection!(INVALID_OPERATION, "a multisample blit cannot scale, and it goes from {from} to {to}")
+                .fix(format!("resolve into a {from} framebuffer first, then scale with a second blit"))
+        } else if self.device().is_es() && read > 0 && job.from != job.to {
+            rejection!(
+                INVALID_OPERATION,
+                "an OpenGL ES resolve cannot move or flip, and it goes from {:?} to {:?}",
+                job.from,
+                job.to
+            )
+            .fix("resolve with equal rectangles, then move the picture with a second blit")
+        } else {
+            return Ok(());
+        };
+        Err(rejection.because(allocations))
+    }
+
+    fn check_blit_images(&mut self, job: &BlitJob, aspect: Aspect, source: &Attached, target: &Attached) -> Result {
+        let (Some(read), Some(drawn)) = (source.image(), target.image()) else { return Ok(()) };
+        if self.device().is_es() && source.reference() == target.reference() {
+            let rejection =
+                rejection!(INVALID_OPERATION, "OpenGL ES cannot blit a {} buffer onto itself", aspect.name());
+            let bindings = [self.context.read_framebuffer.by, self.context.draw_framebuffer.by];
+            let by_two_attachments =
+                source.target.is_some() && (job.source.id, source.point) != (job.target.id, target.point);
+            let tolerated = by_two_attachments && self.device().quirks.blits_a_texture_onto_itself;
+            self.refuse_unless(tolerated, rejection.fix("blit through a second framebuffer").because(bindings))?;
+        }
+        let differ = |what: &str| {
+            let (from, to) = (read.format, drawn.format);
+            rejection!(INVALID_OPERATION, "{what}: the source is {from} and the destination {to}")
+                .fix(format!("allocate the destination as {from}, or copy by drawing"))
+                .because([drawn.allocated, read.allocated])
+        };
+        if aspect != Aspect::Color {
+            let by_aspect =
+                self.device().quirks.compares_blit_formats_by_aspect && agree_in_shared_aspects(read, drawn);
+            let rejection = differ(&format!("a {} blit needs equal formats", aspect.name()));
+            let equal = agree_in_shared_aspects(read, drawn) && read.format.base() == drawn.format.base();
+            return if equal { Ok(()) } else { self.refuse_unless(by_aspect, rejection) };
+        }
+        let class = |format: Format| format.is_integer().then(|| format.component_type());
+        if class(read.format) != class(drawn.format) {
+            return Err(differ("a blit cannot convert between float, signed and unsigned colours"));
+        }
+        let device = self.device();
+        let same_format = read.format.linear().gl() == drawn.format.linear().gl()
+            || read.format.bits() == drawn.format.bits() && !device.is_es();
+        if job.source.samples.max(job.target.samples) > 0 && !same_format && !device.gl(4, 4) {
+            self.refuse_unless(
+                !device.is_es() && device.quirks.resolves_between_formats,
+                differ("a multisample blit needs equal formats"),
+            )?;
+        }
+        if read.format.is_integer() && job.filter != Filter::Nearest {
+            let rejection =
+                rejection!(INVALID_OPERATION, "the source is {}, and integers cannot be filtered", read.format);
+            return Err(rejection.fix("pass GL_NEAREST").because([read.allocated]));
+        }
+        Ok(())
+    }
+}
+
+/// Whether depth, and stencil, are stored alike wherever both images have them.
+fn agree_in_shared_aspects(first: &Level, second: &Level) -> bool {
+    let (one, other) = (first.format.bits(), second.format.bits());
+    let same_depth = one.depth == other.depth && first.format.component_type() == second.format.component_type();
+    (one.depth == 0 || other.depth == 0 || same_depth)
+        && (one.stencil == 0 || other.stencil == 0 || one.stencil == other.stencil)
+}

@@ -1,0 +1,210 @@
+//! The raster position, and the calls that draw rectangles of pixels there.
+
+use std::sync::Arc;
+
+use fbscope_formats::{Call, Op, Pointer, gl};
+use fbscope_glsl::attribute_location::{COLOR, MULTI_TEX_COORD0, SECONDARY_COLOR};
+use fbscope_glsl::{Batch, Input, Lanes, NoResources, Output, Role, Stage};
+use fbscope_pixel::ClientFormat;
+use fbscope_raster::PixelKind;
+use glam::Vec4;
+
+use super::Effect;
+use super::arguments::Arguments;
+use crate::gl::jobs::{PixelSource, PixelsJob, aspects_of};
+use crate::gl::legacy::{RasterPosition, VertexKey};
+use crate::gl::{Enum, Job, Machine, Result, Setup, ensure, rejection};
+use crate::model::{Aspect, AttachmentPoint};
+
+/// Keeps alive every output of the fixed vertex stage that a raster position carries.
+const RASTER_ATTRIBUTES: &str = "#version 120
+void main() {
+    gl_FragColor = gl_Color + gl_SecondaryColor + gl_FogFragCoord + gl_TexCoord[0] + gl_TexCoord[1] + gl_TexCoord[2]
+        + gl_TexCoord[3] + gl_TexCoord[4] + gl_TexCoord[5] + gl_TexCoord[6] + gl_TexCoord[7];
+}";
+
+pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
+    let transfer = &mut machine.context.transfer;
+    match *op {
+        Op::DrawPixels(..) => return machine.draw_pixels(call),
+        Op::CopyPixels(x, y, _, _, kind) => return machine.copy_pixels(call, [x, y], kind),
+        Op::Bitmap(_, _, origin_x, origin_y, step_x, step_y, bits) => {
+            return machine.bitmap(call, [origin_x, origin_y], [step_x, step_y], bits);
+        }
+        Op::PixelZoom(x, y) => transfer.zoom = [x, y],
+        Op::PixelTransfer(name, value) => transfer.set(name, value),
+        Op::PixelMap(name, values) => transfer.set_map(name, values),
+        Op::PolygonStipple(Pointer::Bytes(bytes)) => {
+            let addressing =
+                bitmap_format().ok().and_then(|format| machine.context.unpack.flat().addressing(format, 32, 32, 1));
+            if let Some(addressing) = addressing {
+                let row = |y: usize| {
+                    (0..32).fold(0, |row, x| row << 1 | addressing.read(bytes, x, y as u32, 0).stencil() & 1)
+                };
+                machine.context.render.state.polygon.stipple_pattern = std::array::from_fn(row);
+            }
+        }
+        _ => return Ok(Effect::Elsewhere),
+    }
+    Ok(Effect::Unjudged)
+}
+
+fn bitmap_format() -> Result<ClientFormat> {
+    ClientFormat::new(gl::STENCIL_INDEX, gl::BITMAP).map_err(|error| rejection!(INVALID_ENUM, "{error}"))
+}
+
+impl Machine {
+    pub(super) fn set_window_position(&mut self, [x, y, z, _]: [f32; 4]) {
+        let context = &mut *self.context;
+        let viewport = context.render.state.viewport;
+        context.legacy.raster = RasterPosition {
+            valid: true,
+            window: [x, y, viewport.near + z.clamp(0.0, 1.0) * (viewport.far - viewport.near)],
+            color: context.current_floats(COLOR),
+            secondary_color: context.current_floats(SECONDARY_COLOR),
+            texture_coordinates: std::array::from_fn(|unit| context.current_floats(MULTI_TEX_COORD0 + unit as u32)),
+            distance: 0.0,
+        };
+    }
+
+    /// Takes one vertex through the fixed vertex stage.
+    pub(super) fn set_raster_position(&mut self, position: [f32; 4]) {
+        let vertex = self.compiler.fixed_vertex(VertexKey::of(&self.context.legacy));
+        let sources = vec![vertex, (Stage::Fragment, Arc::from(RASTER_ATTRIBUTES))];
+        let Ok(executable) = self.compiler.link(self.device(), sources, &Default::default()) else {
+            return self.note_unsupported("glRasterPos");
+        };
+        let Some(kernel) = &executable.program.vertex else { return };
+        let mut words = executable.program.initial_words.clone();
+        self.fill_built_ins(&executable, 0, &mut words);
+        let mut interpreter = fbscope_glsl::Machine::default();
+        interpreter.prepare(kernel, &words, &NoResources);
+        for &(input, register) in &kernel.inputs {
+            if let Input::Attribute { location, component } = input {
+                let value = if location == 0 { position } else { self.context.current_floats(location) };
+                interpreter.registers[register] = Lanes::splat(value[usize::from(component)].to_bits());
+            }
+        }
+        let ran = interpreter.run(kernel, &words, Batch::first(1), &mut NoResources).is_ok();
+
+        let (mut raster, mut clip) = (self.context.legacy.raster, Vec4::W);
+        for &(output, register) in &kernel.outputs {
+            let value = interpreter.registers[register].floats()[0];
+            match output {
+                Output::Position(component) => clip[usize::from(component)] = value,
+                Output::Varying(index) => {
+                    let varying = &executable.program.varyings[index as usize];
+                    let component = usize::from(varying.component);
+                    match varying.role {
+                        Role::Color => raster.color[component] = value,
+                        Role::SecondaryColor => raster.secondary_color[component] = value,
+                        Role::TexCoord { unit } => raster.texture_coordinates[usize::from(unit)][component] = value,
+                        Role::FogCoord => raster.distance = value,
+                        Role::Generic => {}
+                    }
+                }
+                _ => {}
+            }
+        }
+        let (viewport, unit) = (self.context.render.state.viewport, (clip / clip.w + 1.0) / 2.0);
+        raster.valid = ran && clip.truncate().abs().max_element() <= clip.w;
+        raster.window = [
+            viewport.x + unit.x * viewport.width,
+            viewport.y + unit.y * viewport.height,
+            viewport.near + unit.z * (viewport.far - viewport.near),
+        ];
+        self.context.legacy.raster = raster;
+    }
+
+    fn rectangle<'a>(
+        &mut self,
+        setup: Arc<Setup>,
+        kind: PixelKind,
+        source: PixelSource<'a>,
+        size: [u32; 3],
+        raster: RasterPosition,
+    ) -> Effect<'a> {
+        if !raster.valid || size.contains(&0) || self.context.selecting || !self.condition_passes() {
+            return Effect::Done;
+        }
+        Effect::Job(Job::Pixels(Box::new(PixelsJob {
+            pipeline: self.pipeline(setup),
+            kind,
+            source,
+            size: [size[0], size[1]],
+            raster,
+        })))
+    }
+
+    fn check_drawn_aspects(&self, setup: &Setup, kind: PixelKind) -> Result {
+        for (aspect, point) in [(Aspect::Depth, AttachmentPoint::Depth), (Aspect::Stencil, AttachmentPoint::Stencil)] {
+            let title = || self.objects.framebuffers[setup.id].title();
+            let is_lacking = aspects_of(kind).contains(&aspect) && setup.at(point).is_none();
+            ensure!(!is_lacking, INVALID_OPERATION, "{} has no {} buffer to write", title(), aspect.name());
+        }
+        Ok(())
+    }
+
+    fn draw_pixels<'a>(&mut self, call: &'a Call) -> Result<Effect<'a>> {
+        let arguments = Arguments(call);
+        let size = arguments.size()?;
+        let setup = self.complete(self.context.draw_framebuffer.value, call)?;
+        let format = arguments.client_format()?;
+        ensure!(!format.is_integer(), INVALID_OPERATION, "pixels of {} cannot be drawn", Enum(format.format()));
+        let kind = match (format.has_depth(), format.has_stencil()) {
+            _ if format.is_color_index() => {
+                self.note_unsupported("pixels of colour indices");
+                return Ok(Effect::Unjudged);
+            }
+            (true, true) => PixelKind::DepthStencil,
+            (true, false) => PixelKind::Depth,
+            (false, true) => PixelKind::Stencil,
+            (false, false) => PixelKind::Color,
+        };
+        self.check_drawn_aspects(&setup, kind)?;
+        let Some((pixels, data)) = self.unpack(arguments.pointer(), format, self.context.unpack.flat(), size)? else {
+            return Ok(Effect::Done);
+        };
+        Ok(self.rectangle(setup, kind, PixelSource::Client(pixels, data), size, self.context.legacy.raster))
+    }
+
+    fn copy_pixels<'a>(&mut self, call: &'a Call, corner: [i32; 2], kind: u32) -> Result<Effect<'a>> {
+        let size = Arguments(call).size()?;
+        let kind = match kind {
+            gl::COLOR => PixelKind::Color,
+            gl::DEPTH => PixelKind::Depth,
+            gl::STENCIL => PixelKind::Stencil,
+            gl::DEPTH_STENCIL => PixelKind::DepthStencil,
+            _ => return Err(rejection!(INVALID_ENUM, "{} is no kind of pixel to copy", Enum(kind))),
+        };
+        let (source, target) =
+            self.source_and_target(self.context.read_framebuffer.value, self.context.draw_framebuffer.value, call)?;
+        self.check_single_sampled(&source)?;
+        let pictures =
+            self.read_attachments(&source, aspects_of(kind))?.into_iter().map(|(picture, _)| picture).collect();
+        self.check_drawn_aspects(&target, kind)?;
+        Ok(self.rectangle(target, kind, PixelSource::Framebuffer(pictures, corner), size, self.context.legacy.raster))
+    }
+
+    fn bitmap<'a>(
+        &mut self,
+        call: &'a Call,
+        origin: [f32; 2],
+        step: [f32; 2],
+        bits: Pointer<'a>,
+    ) -> Result<Effect<'a>> {
+        let (size, mut raster) = (Arguments(call).size()?, self.context.legacy.raster);
+        if !raster.valid {
+            return Ok(Effect::Done);
+        }
+        let setup = self.complete(self.context.draw_framebuffer.value, call)?;
+        let source = self.unpack(bits, bitmap_format()?, self.context.unpack.flat(), size)?;
+        for axis in 0..2 {
+            self.context.legacy.raster.window[axis] += step[axis];
+            raster.window[axis] -= origin[axis];
+        }
+        Ok(source.map_or(Effect::Done, |(pixels, data)| {
+            self.rectangle(setup, PixelKind::Bitmap, PixelSource::Client(pixels, data), size, raster)
+        }))
+    }
+}

@@ -1,0 +1,231 @@
+//! Validates the calls that read texels back.
+
+use std::sync::Arc;
+
+use fbscope_formats::{Call, Op, Pointer, gl};
+use fbscope_pixel::{ClientFormat, ComponentType, Format, PixelStore};
+use fbscope_raster::{Pixels, Rect};
+
+use super::Effect;
+use super::arguments::{Arguments, offset_of, rows_as_layers};
+use crate::gl::jobs::{Destination, ReadJob};
+use crate::gl::objects::{Level, TextureTarget};
+use crate::gl::{Attached, Enum, Job, Machine, Rejection, Result, Setup, ensure, rejection};
+use crate::model::{Aspect, AttachmentPoint, ImageRef};
+
+pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
+    let job = match op {
+        Op::ReadPixels(..) | Op::ReadnPixels(..) => Some(machine.read_pixels(call)?),
+        Op::GetTexImage(..)
+        | Op::GetnTexImage(..)
+        | Op::GetTextureImage(..)
+        | Op::GetTextureImageEXT(..)
+        | Op::GetMultiTexImageEXT(..)
+        | Op::GetTextureSubImage(..) => machine.read_texture(call)?,
+        _ => return Ok(Effect::Elsewhere),
+    };
+    Ok(job.map_or(Effect::Done, |job| Effect::Job(Job::Read(Box::new(job)))))
+}
+
+/// The aspects that pixels of a format hold.
+pub fn aspects_of(format: ClientFormat) -> Vec<Aspect> {
+    let present = [format.is_color(), format.has_depth(), format.has_stencil()];
+    Aspect::ALL.into_iter().zip(present).filter_map(|(aspect, present)| present.then_some(aspect)).collect()
+}
+
+impl Machine {
+    /// Refuses to read from a multisampled framebuffer object.
+    pub(super) fn check_single_sampled(&self, setup: &Setup) -> Result {
+        if setup.samples == 0 || setup.is_window {
+            return Ok(());
+        }
+        let title = self.objects.framebuffers[setup.id].title();
+        Err(rejection!(INVALID_OPERATION, "{title} has {} samples, and only a blit can read samples", setup.samples)
+            .fix("resolve it with glBlitFramebuffer into a framebuffer without samples, and read that")
+            .because([self.context.read_framebuffer.by, setup.attached.first().and_then(Attached::allocated)]))
+    }
+
+    /// The attachments of a read framebuffer that hold these aspects.
+    pub(super) fn read_attachments(&self, setup: &Setup, aspects: &[Aspect]) -> Result<Vec<(ImageRef, Level)>> {
+        let framebuffer = &self.objects.framebuffers[setup.id];
+        let (title, binding, buffer) = (framebuffer.title(), self.context.read_framebuffer.by, framebuffer.read_buffer);
+        let source = |&aspect: &Aspect| {
+            let attached = match aspect {
+                Aspect::Color => setup.read_attachment(),
+                Aspect::Depth => setup.at(AttachmentPoint::Depth),
+                Aspect::Stencil => setup.at(AttachmentPoint::Stencil),
+            };
+            attached.and_then(|attached| Some((attached.reference()?, *attached.image()?))).ok_or_else(
+                || match aspect {
+                    Aspect::Color => rejection!(
+                        INVALID_OPERATION,
+                        "the read buffer of {title} is {}, which has no image",
+                        Enum(buffer.value)
+                    )
+                    .fix("select an attached colour buffer with glReadBuffer")
+                    .because([buffer.by, binding]),
+                    _ => rejection!(INVALID_OPERATION, "{title} has no {} buffer to read", aspect.name())
+                        .fix("attach one, or bind the framebuffer that has it for reading")
+                        .because([binding]),
+                },
+            )
+        };
+        aspects.iter().map(source).collect()
+    }
+
+    fn read_pixels<'a>(&mut self, call: &'a Call) -> Result<ReadJob<'a>> {
+        let arguments = Arguments(call);
+        let size @ [width, height, _] = arguments.size()?;
+        let setup: Arc<Setup> = self.complete(self.context.read_framebuffer.value, call)?;
+        if self.device().is_es() {
+            check_es_read(call, setup.read_attachment().and_then(Attached::image))?;
+        }
+        let format = arguments.client_format()?;
+        ensure!(!format.is_color_index(), INVALID_OPERATION, "a framebuffer holds no colour indices");
+        self.check_single_sampled(&setup)?;
+        let sources = self.read_attachments(&setup, &aspects_of(format))?;
+        let &(_, level) =
+            sources.first().ok_or_else(|| rejection!(INVALID_ENUM, "{} cannot be read", Enum(format.format())))?;
+        check_integers(format, &level)?;
+        let pixels = Pixels { format, store: self.context.pack.flat() };
+        Ok(ReadJob {
+            destination: self.destination(arguments, pixels.store, format, size)?,
+            framebuffer: Some(setup),
+            sources: sources.into_iter().map(|(picture, _)| picture).collect(),
+            level,
+            rect: Rect::new(arguments.signed("x"), arguments.signed("y"), width as i32, height as i32),
+            layers: 1,
+            pixels,
+        })
+    }
+
+    fn read_texture<'a>(&mut self, call: &'a Call) -> Result<Option<ReadJob<'a>>> {
+        let arguments = Arguments(call);
+        let (id, face) = self.texture_argument(call)?;
+        let texture = &self.objects.textures[id];
+        let kind = texture.kind();
+        let readable = !kind.is_multisample()
+            && kind != TextureTarget::Buffer
+            && (kind != TextureTarget::Cube || face.is_some() || !arguments.has("target"));
+        if !readable {
+            let error = if arguments.has("target") { gl::INVALID_ENUM } else { gl::INVALID_OPERATION };
+            return Err(Rejection::new(error, format!("a {} cannot be read back this way", Enum(kind.gl()))));
+        }
+        let number = self.level_argument(arguments, kind)?;
+        let format = arguments.client_format()?;
+        let level = face.map_or(texture.whole_level(number), |face| texture.level(number, face).copied());
+        ensure!(
+            level.is_some() || kind != TextureTarget::Cube || face.is_some(),
+            INVALID_OPERATION,
+            "the cube's faces do not agree"
+        );
+        let Some(level) = level.filter(|level| !level.is_empty()) else { return Ok(None) };
+        let aspects = aspects_of(format);
+        let image = &self.objects.images[level.image].pixels;
+        let has_all = aspects.iter().all(|aspect| image.has(aspect.raster()));
+        ensure!(
+            has_all,
+            INVALID_OPERATION,
+            "{} is {}, which cannot be read as {}",
+            texture.title(),
+            level.format,
+            Enum(format.format())
+        );
+        check_integers(format, &level)?;
+        let whole = kind.arrange([level.width, level.height, level.layers]);
+        let size = if arguments.has("width") { arguments.size()? } else { whole };
+        let region = super::texture_images::sub_region(kind, &level, arguments.offsets(), size)?;
+        let store = if kind.dimensions() == 3 || level.layers > 1 && kind == TextureTarget::Cube {
+            self.context.pack
+        } else {
+            self.context.pack.flat()
+        };
+        Ok(Some(ReadJob {
+            destination: self.destination(arguments, store, format, size)?,
+            framebuffer: None,
+            sources: aspects
+                .into_iter()
+                .map(|aspect| ImageRef { id: level.image, layer: region.layer, aspect })
+                .collect(),
+            level,
+            rect: region.rect,
+            layers: region.layers,
+            pixels: Pixels {
+                format,
+                store: if kind == TextureTarget::D1Array { rows_as_layers(store) } else { store },
+            },
+        }))
+    }
+
+    fn destination<'a>(
+        &self,
+        arguments: Arguments<'a>,
+        store: PixelStore,
+        format: ClientFormat,
+        size: [u32; 3],
+    ) -> Result<Destination<'a>> {
+        let length = store.span(format, size[0], size[1], size[2]).map_or(usize::MAX, |span| span.end);
+        let pointer = arguments.pointer();
+        let Some(&buffer) = self.context.buffers.get(&gl::PIXEL_PACK_BUFFER) else {
+            let room = arguments.get("bufSize").map_or(usize::MAX, |room| (room as i32).max(0) as usize);
+            ensure!(length <= room, INVALID_OPERATION, "the pixels take {length} bytes, and bufSize is {room}");
+            return Ok(Destination::Client(if let Pointer::Bytes(bytes) = pointer { Some(bytes) } else { None }));
+        };
+        let (offset, room) = (offset_of(pointer), self.objects.buffers[buffer].data.len());
+        if length > 0 && offset.checked_add(length).is_none_or(|end| end > room) {
+            let rejection =
+                rejection!(INVALID_OPERATION, "{length} bytes from offset {offset} overrun the pack buffer's {room}");
+            return Err(rejection.fix("make the buffer larger, or unbind GL_PIXEL_PACK_BUFFER to read into memory"));
+        }
+        Ok(Destination::Buffer(buffer, offset))
+    }
+}
+
+fn check_integers(format: ClientFormat, level: &Level) -> Result {
+    if !format.is_color() || format.is_integer() == level.format.is_integer() {
+        return Ok(());
+    }
+    let fix =
+        if format.is_integer() { "read with GL_RGBA" } else { "read with an integer format, such as GL_RGBA_INTEGER" };
+    Err(rejection!(
+        INVALID_OPERATION,
+        "the image is {}, which cannot be read as {}",
+        level.format,
+        Enum(format.format())
+    )
+    .fix(fix)
+    .because([level.allocated]))
+}
+
+/// The format and type that every ES driver reads an image with.
+fn es_read_pair(format: Format) -> (u32, u32) {
+    match format.component_type() {
+        ComponentType::Int => (gl::RGBA_INTEGER, gl::INT),
+        ComponentType::Uint => (gl::RGBA_INTEGER, gl::UNSIGNED_INT),
+        ComponentType::Float => (gl::RGBA, gl::FLOAT),
+        ComponentType::Snorm => (gl::RGBA, if format.bits().red > 8 { gl::SHORT } else { gl::BYTE }),
+        ComponentType::Unorm => (gl::RGBA, gl::UNSIGNED_BYTE),
+    }
+}
+
+/// ES takes one fixed pair for each kind of image. Which others it takes is the driver's choice.
+fn check_es_read(call: &Call, level: Option<&Level>) -> Result {
+    let asked = (Arguments(call).unsigned("format"), Arguments(call).unsigned("type"));
+    let fixed = level.map(|level| es_read_pair(level.format));
+    let Some(error @ (gl::INVALID_OPERATION | gl::INVALID_ENUM)) = call.extras().error else { return Ok(()) };
+    if Some(asked) == fixed || (level.is_none() && asked == (gl::RGBA, gl::UNSIGNED_BYTE)) {
+        return Ok(());
+    }
+    let image = level.map_or("this framebuffer".into(), |level| level.format.to_string());
+    let rejection = Rejection::new(
+        error,
+        format!("this OpenGL ES driver does not read {image} as {} with {}", Enum(asked.0), Enum(asked.1)),
+    );
+    let (format, data_type) = fixed.unwrap_or((gl::RGBA, gl::UNSIGNED_BYTE));
+    let fix = format!(
+        "read colour as {} with {}, or as GL_IMPLEMENTATION_COLOR_READ_FORMAT and _TYPE say",
+        Enum(format),
+        Enum(data_type)
+    );
+    Err(rejection.fix(fix).because([level.and_then(|level| level.allocated)]))
+}

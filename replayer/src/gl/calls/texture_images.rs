@@ -1,0 +1,311 @@
+//! Specifies, updates, clears and invalidates texture images from the program's pixels.
+
+use fbscope_formats::{Call, Op, Pointer, gl};
+use fbscope_pixel::{ClientFormat, Format, PixelStore};
+use fbscope_raster::{Rect, Region};
+
+use super::Effect;
+use super::arguments::{Arguments, rows_as_layers};
+use super::texture_storage::{Shape, dimensions_of};
+use crate::device::es_upload_allowed;
+use crate::gl::jobs::{UploadJob, UploadKind};
+use crate::gl::objects::{Level, TextureId, TextureTarget};
+use crate::gl::{Enum, Job, Machine, Reason, Rejection, Result, ensure, rejection};
+use crate::model::Aspect;
+
+pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
+    use Op::*;
+    let job = match op {
+        _ if allocates(op) && TextureTarget::is_proxy(Arguments(call).unsigned("target")) => {
+            return Ok(Effect::Unjudged);
+        }
+        _ if allocates(op) => machine.specify_image(call)?,
+        TexSubImage1D(..)
+        | TexSubImage2D(..)
+        | TexSubImage3D(..)
+        | TextureSubImage1D(..)
+        | TextureSubImage2D(..)
+        | TextureSubImage3D(..)
+        | TextureSubImage1DEXT(..)
+        | TextureSubImage2DEXT(..)
+        | TextureSubImage3DEXT(..)
+        | MultiTexSubImage1DEXT(..)
+        | MultiTexSubImage2DEXT(..)
+        | MultiTexSubImage3DEXT(..)
+        | CompressedTexSubImage1D(..)
+        | CompressedTexSubImage2D(..)
+        | CompressedTexSubImage3D(..)
+        | CompressedTextureSubImage2D(..)
+        | CompressedTextureSubImage3D(..)
+        | CompressedTextureSubImage2DEXT(..)
+        | CompressedTextureSubImage3DEXT(..) => machine.update_image(call)?,
+        ClearTexImage(..) | ClearTexSubImage(..) => Some(machine.clear_image(call)?),
+        InvalidateTexImage(..) | InvalidateTexSubImage(..) => {
+            let Ok((_, _, level, region)) = machine.named_region(call) else { return Ok(Effect::Unjudged) };
+            let image = &machine.objects.images[level.image].pixels;
+            let aspects = Aspect::ALL.into_iter().filter(|aspect| image.has(aspect.raster()));
+            return Ok(Effect::Job(Job::Discard(
+                Reason::Invalidated,
+                aspects.map(|aspect| (level.image, aspect, region)).collect(),
+            )));
+        }
+        _ => return Ok(Effect::Elsewhere),
+    };
+    Ok(job.map_or(Effect::Done, |job| Effect::Job(Job::Upload(Box::new(job)))))
+}
+
+pub fn allocates(op: &Op<'_>) -> bool {
+    use Op::*;
+    matches!(
+        op,
+        TexImage1D(..)
+            | TexImage2D(..)
+            | TexImage3D(..)
+            | TextureImage1DEXT(..)
+            | TextureImage2DEXT(..)
+            | TextureImage3DEXT(..)
+    ) || matches!(op, MultiTexImage1DEXT(..) | MultiTexImage2DEXT(..) | MultiTexImage3DEXT(..))
+        || matches!(op, CompressedTexImage1D(..) | CompressedTexImage2D(..) | CompressedTexImage3D(..))
+        || matches!(op, CompressedTextureImage2DEXT(..) | CompressedTextureImage3DEXT(..))
+}
+
+/// The part of a level's image that a call's offsets and size name.
+pub fn sub_region(kind: TextureTarget, level: &Level, offsets: [i32; 3], size: [u32; 3]) -> Result<Region> {
+    let whole = kind.arrange([level.width, level.height, level.layers]);
+    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+        let (first, end) = (offsets[axis], i64::from(offsets[axis]) + i64::from(size[axis]));
+        if first < 0 || end > whole[axis].into() {
+            let rejection =
+                rejection!(INVALID_VALUE, "{name} runs from {first} to {end}, and the image ends at {}", whole[axis]);
+            return Err(rejection
+                .fix("keep the rectangle inside the image, or allocate it larger")
+                .because([level.allocated]));
+        }
+    }
+    let ([x, y, layer], [width, height, layers]) = (kind.arrange(offsets), kind.arrange(size));
+    Ok(Region { rect: Rect::new(x, y, width as i32, height as i32), layer: level.first_layer + layer as u32, layers })
+}
+
+impl Machine {
+    /// An internal format that this API has for textures.
+    pub(super) fn texture_format(&self, requested: u32) -> Result<Format> {
+        let format = Format::from_gl(requested).filter(|&format| self.device().allocates(format));
+        format.ok_or_else(|| {
+            rejection!(INVALID_VALUE, "{} is no internal format of {}", Enum(requested), self.device().name())
+        })
+    }
+
+    /// The texture, face and level of a call that takes an image of so many dimensions.
+    pub(super) fn image_argument(&mut self, call: &Call) -> Result<(TextureId, Option<usize>, u32)> {
+        let (arguments, (id, face)) = (Arguments(call), self.texture_argument(call)?);
+        let kind = self.objects.textures[id].kind();
+        let dimensions = dimensions_of(arguments);
+        let fits = match kind {
+            TextureTarget::Cube if face.is_none() => dimensions == 3 && !arguments.has("target"),
+            _ => dimensions == kind.dimensions() && (kind.has_mipmaps() || kind == TextureTarget::Rectangle),
+        };
+        if !fits {
+            let error = if arguments.has("target") { gl::INVALID_ENUM } else { gl::INVALID_OPERATION };
+            let rejection =
+                Rejection::new(error, format!("{} does not take a {}", call.function.name(), Enum(kind.gl())));
+            return Err(if kind == TextureTarget::Cube {
+                rejection.fix("pass each face in turn, from GL_TEXTURE_CUBE_MAP_POSITIVE_X")
+            } else {
+                rejection
+            });
+        }
+        Ok((id, face, self.level_argument(arguments, kind)?))
+    }
+
+    /// A level that must have been allocated.
+    pub(super) fn existing_level(&self, id: TextureId, face: Option<usize>, number: u32) -> Result<Level> {
+        let texture = &self.objects.textures[id];
+        face.map_or(texture.whole_level(number), |face| texture.level(number, face).copied()).ok_or_else(|| {
+            rejection!(INVALID_OPERATION, "{} has no level {number} to write to", texture.title())
+                .fix("allocate the level first, with glTexImage2D or glTexStorage2D")
+                .because([texture.refused.as_ref().map(|refusal| refusal.by), texture.created])
+        })
+    }
+
+    /// Checks that pixels can go into an image of a format.
+    fn check_pixels(&self, pixels: ClientFormat, internal: Format) -> Result {
+        let device = self.device();
+        let (format, data_type) = (Enum(pixels.format()), Enum(pixels.ty()));
+        let (proper_format, types) = device.es_upload(internal);
+        let proper =
+            format!("pass {} with {}", Enum(proper_format), Enum(types.first().copied().unwrap_or(gl::UNSIGNED_BYTE)));
+        let base = internal.base();
+        let same_kind = match (base.is_color(), base.has_depth()) {
+            (true, _) => (pixels.is_color() || pixels.is_color_index()) && pixels.is_integer() == internal.is_integer(),
+            (_, true) => pixels.has_depth(),
+            _ => pixels.has_stencil() && !pixels.has_depth(),
+        };
+        if device.is_es() && !es_upload_allowed(device, internal, pixels.format(), pixels.ty()) {
+            return Err(rejection!(
+                INVALID_OPERATION,
+                "OpenGL ES does not take {format} with {data_type} for {internal}"
+            )
+            .fix(proper));
+        }
+        if !same_kind {
+            return Err(rejection!(
+                INVALID_OPERATION,
+                "pixels of format {format} cannot go into {internal}, even when there are none"
+            )
+            .fix(proper));
+        }
+        Ok(())
+    }
+
+    fn specify_image<'a>(&mut self, call: &'a Call) -> Result<Option<UploadJob<'a>>> {
+        let (arguments, (id, face, number)) = (Arguments(call), self.image_argument(call)?);
+        let (kind, requested, border) =
+            (self.objects.textures[id].kind(), arguments.unsigned("internalformat"), arguments.signed("border"));
+        let takes_border = self.device().is_compatibility() && kind != TextureTarget::Rectangle;
+        ensure!(border == 0 || (border == 1 && takes_border), INVALID_VALUE, "the border is {border}, and must be 0");
+        let given = arguments.size()?;
+        let client = arguments.has("type").then(|| arguments.client_format()).transpose()?;
+        let mut format = match self.texture_format(requested) {
+            Err(_) if client.is_none() && call.extras().error.is_none() => {
+                return Ok(self.unknown_compression(id, face, number, given, requested));
+            }
+            format => format?,
+        };
+        if let Some(client) = client {
+            self.check_pixels(client, format)?;
+            format = if self.device().is_es() { format.effective(client) } else { format };
+        }
+        ensure!(
+            client.is_some() || format.block().is_some(),
+            INVALID_ENUM,
+            "{format} is no specific compressed format"
+        );
+        self.check_format_for_target(kind, format)?;
+        self.check_mutable(id)?;
+        // A border's texels are dropped, as today's drivers drop them.
+        let bordered = [true, kind.dimensions() > 1 && kind != TextureTarget::D1Array, kind == TextureTarget::D3]
+            .map(|has| border as u32 * u32::from(has));
+        let size = [0, 1, 2].map(|axis| given[axis].wrapping_sub(2 * bordered[axis]));
+        self.check_texture_size(kind, number, size)?;
+        let mut store = self.unpack_store(arguments);
+        if border != 0 {
+            store.row_length = if store.row_length == 0 { given[0] } else { store.row_length };
+            store.image_height = if store.image_height == 0 { given[1] } else { store.image_height };
+            [store.skip_pixels, store.skip_rows, store.skip_images] =
+                [store.skip_pixels + bordered[0], store.skip_rows + bordered[1], store.skip_images + bordered[2]];
+        }
+        let upload = self.upload_kind(arguments, kind, client, store, size)?;
+        let level = self.allocate_level(
+            id,
+            number,
+            face.unwrap_or(0),
+            self.granted(Shape::plain(format, requested, kind.arrange(size)), call),
+        );
+        if upload.is_none()
+            && self.objects.textures[id].automatic_mipmaps
+            && number == self.objects.textures[id].base_level.value
+        {
+            self.allocate_mipmaps(id);
+        }
+        Ok(upload.map(|kind| UploadJob { texture: id, number, level, region: level.region(), kind }))
+    }
+
+    /// Allocates a level in a compression scheme that the replayer cannot decode.
+    fn unknown_compression(
+        &mut self,
+        id: TextureId,
+        face: Option<usize>,
+        number: u32,
+        size: [u32; 3],
+        requested: u32,
+    ) -> Option<UploadJob<'static>> {
+        self.note_unsupported(&format!("textures in {}", Enum(requested)));
+        self.check_texture_size(self.objects.textures[id].kind(), number, size).ok()?;
+        let shape = Shape::plain(Format::from_gl(gl::COMPRESSED_RGBA8_ETC2_EAC)?, requested, size);
+        let level = self.allocate_level(id, number, face.unwrap_or(0), shape);
+        self.mark_region(Reason::Unsupported, level.image, level.region());
+        None
+    }
+
+    fn unpack_store(&self, arguments: Arguments<'_>) -> PixelStore {
+        if dimensions_of(arguments) == 3 { self.context.unpack } else { self.context.unpack.flat() }
+    }
+
+    fn upload_kind<'a>(
+        &mut self,
+        arguments: Arguments<'a>,
+        kind: TextureTarget,
+        client: Option<ClientFormat>,
+        store: PixelStore,
+        size: [u32; 3],
+    ) -> Result<Option<UploadKind<'a>>> {
+        let Some(client) = client else {
+            return Ok(self
+                .unpack_source(arguments.pointer(), arguments.unsigned("imageSize") as usize)?
+                .map(UploadKind::Compressed));
+        };
+        let store = if kind == TextureTarget::D1Array { rows_as_layers(store) } else { store };
+        Ok(self
+            .unpack(arguments.pointer(), client, store, kind.arrange(size))?
+            .map(|(pixels, data)| UploadKind::Pixels(pixels, data)))
+    }
+
+    fn update_image<'a>(&mut self, call: &'a Call) -> Result<Option<UploadJob<'a>>> {
+        let (arguments, (id, face, number)) = (Arguments(call), self.image_argument(call)?);
+        let (kind, size) = (self.objects.textures[id].kind(), arguments.size()?);
+        let level = self.existing_level(id, face, number)?;
+        let client = arguments.has("type").then(|| arguments.client_format()).transpose()?;
+        if let Some(client) = client {
+            let requested = Format::from_gl(level.requested).unwrap_or(level.format);
+            self.check_pixels(client, requested)
+                .or_else(|rejection| self.check_pixels(client, level.format).map_err(|_| rejection))?;
+        }
+        let region = sub_region(kind, &level, arguments.offsets(), size)?;
+        if client.is_none() && level.format.gl() != level.requested {
+            return Ok(None);
+        }
+        let upload = self.upload_kind(arguments, kind, client, self.unpack_store(arguments), size)?;
+        Ok(upload.map(|kind| UploadJob { texture: id, number, level, region, kind }))
+    }
+
+    /// The level of a named texture, and the part of it that the call gives; without a size, all of it.
+    fn named_region(&mut self, call: &Call) -> Result<(TextureId, u32, Level, Region)> {
+        let arguments = Arguments(call);
+        let id = self.existing_texture(arguments.unsigned("texture"))?;
+        let kind = self.objects.textures[id].kind();
+        let number = arguments.unsigned("level");
+        let level = self.existing_level(id, None, number)?;
+        if !arguments.has("width") {
+            return Ok((id, number, level, level.region()));
+        }
+        let region = arguments.size().and_then(|size| sub_region(kind, &level, arguments.offsets(), size)).map_err(
+            |mut rejection| {
+                rejection.error = gl::INVALID_OPERATION;
+                rejection
+            },
+        )?;
+        Ok((id, number, level, region))
+    }
+
+    fn clear_image(&mut self, call: &Call) -> Result<UploadJob<'static>> {
+        let (texture, number, level, region) = self.named_region(call)?;
+        ensure!(
+            !level.format.is_compressed(),
+            INVALID_OPERATION,
+            "{} is compressed, and cannot be cleared",
+            level.format
+        );
+        let client = Arguments(call).client_format()?;
+        self.check_pixels(client, level.format)?;
+        let texel = match Arguments(call).pointer() {
+            Pointer::Bytes(bytes) if bytes.len() >= client.pixel_bytes() => client.unpack(bytes),
+            _ => Default::default(),
+        };
+        let texel = if client.is_color() {
+            texel.convert(client.component_type(), level.format.component_type())
+        } else {
+            texel
+        };
+        Ok(UploadJob { texture, number, level, region, kind: UploadKind::Fill(texel) })
+    }
+}

@@ -1,0 +1,88 @@
+//! Compiles and links each distinct set of sources once, for all replays of a capture.
+
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use fbscope_formats::Api;
+use fbscope_glsl::{Bindings, Options, Stage};
+use rustc_hash::FxHashMap;
+
+use super::legacy::{BuiltIn, FragmentKey, VertexKey};
+use super::objects::Executable;
+use crate::device::Device;
+
+/// A cache that has grown past this many entries starts again.
+const CACHE_ENTRIES: usize = 4096;
+
+pub type Source = (Stage, Arc<str>);
+type LinkKey = (Api, Vec<Source>, Vec<(String, u32)>, Vec<(String, u32, u32)>);
+
+#[derive(Default)]
+pub struct Compiler {
+    linked: Cache<LinkKey, Result<Arc<Executable>, String>>,
+    vertex_sources: Cache<VertexKey, Arc<str>>,
+    fragment_sources: Cache<FragmentKey, Arc<str>>,
+}
+
+struct Cache<K, V>(Mutex<FxHashMap<K, V>>);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    fn get(&self, key: K, make: impl FnOnce(&K) -> V) -> V {
+        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if entries.len() > CACHE_ENTRIES {
+            entries.clear();
+        }
+        entries.entry(key).or_insert_with_key(make).clone()
+    }
+}
+
+impl Compiler {
+    pub fn link(&self, device: &Device, sources: Vec<Source>, bindings: &Bindings) -> Result<Arc<Executable>, String> {
+        let key = (device.driver.api, sources, bindings.attributes.clone(), bindings.fragment_outputs.clone());
+        self.linked.get(key, |(_, sources, ..)| {
+            let shaders = sources.iter().map(|source| compile(device, source)).collect::<Result<Vec<_>, _>>()?;
+            let program =
+                fbscope_glsl::link(&shaders.iter().collect::<Vec<_>>(), bindings).map_err(|error| error.to_string())?;
+            let built_ins = program.uniforms.iter().filter_map(BuiltIn::of).collect();
+            Ok(Arc::new(Executable { program, built_ins }))
+        })
+    }
+
+    pub fn fixed_vertex(&self, key: VertexKey) -> Source {
+        (Stage::Vertex, self.vertex_sources.get(key, |key| key.source().into()))
+    }
+
+    pub fn fixed_fragment(&self, key: FragmentKey) -> Source {
+        (Stage::Fragment, self.fragment_sources.get(key, |key| key.source().into()))
+    }
+
+    /// Why a shader does not compile, if it does not.
+    pub fn error(device: &Device, source: &Source) -> Option<String> {
+        compile(device, source).err()
+    }
+}
+
+fn compile(device: &Device, (stage, text): &Source) -> Result<fbscope_glsl::Shader, String> {
+    if !matches!(stage, Stage::Vertex | Stage::Geometry | Stage::Fragment) {
+        return Err(format!("{} shaders", stage_name(*stage)));
+    }
+    let options =
+        Options { es: device.is_es(), compatibility: device.is_compatibility(), extensions: &device.driver.extensions };
+    fbscope_glsl::compile(*stage, text, &options).map_err(|error| format!("{} shader, {error}", stage_name(*stage)))
+}
+
+pub fn stage_name(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Vertex => "vertex",
+        Stage::TessControl | Stage::TessEvaluation => "tessellation",
+        Stage::Geometry => "geometry",
+        Stage::Fragment => "fragment",
+        Stage::Compute => "compute",
+    }
+}

@@ -1,0 +1,216 @@
+//! Runs the jobs that write images without a framebuffer: uploads, copies, mipmaps, invalidation and swaps.
+
+use std::sync::Arc;
+
+use fbscope_pixel::Texel;
+use fbscope_raster::{Image, Pixels, Region, Report};
+
+use super::{Job, resolve};
+use crate::gl::objects::{BufferId, FramebufferId, Level, TextureId, TextureTarget};
+use crate::gl::transfer::Contents;
+use crate::gl::{Machine, Reason};
+use crate::model::{Aspect, AttachmentPoint, ImageId, ImageRef};
+
+/// The bytes that a call reads.
+#[derive(Clone, Copy)]
+pub enum Data<'a> {
+    Client(&'a [u8]),
+    Buffer(BufferId, usize),
+    /// The capture does not hold them.
+    Missing,
+}
+
+pub struct UploadJob<'a> {
+    pub texture: TextureId,
+    pub number: u32,
+    pub level: Level,
+    /// Within the level's image.
+    pub region: Region,
+    pub kind: UploadKind<'a>,
+}
+
+pub enum UploadKind<'a> {
+    Pixels(Pixels, Data<'a>),
+    Compressed(Data<'a>),
+    Fill(Texel),
+}
+
+pub struct CopyJob {
+    /// Two where depth and stencil are copied together.
+    pub sources: Vec<ImageRef>,
+    pub source: Level,
+    pub from: Region,
+    /// The texture and level written, unless it is a renderbuffer.
+    pub texture: Option<(TextureId, u32)>,
+    pub target: Level,
+    /// x, y and layer within the target's image.
+    pub to: [i32; 3],
+    /// The bits are kept, as `glCopyImageSubData` does.
+    pub raw: bool,
+    /// Each row of the source goes to a layer of a 1D array.
+    pub rows_to_layers: bool,
+}
+
+pub struct MipmapJob {
+    pub texture: TextureId,
+    /// From the base level on.
+    pub levels: Vec<Level>,
+    pub volume: bool,
+}
+
+impl MipmapJob {
+    pub fn base(&self) -> Option<ImageRef> {
+        self.levels.first().map(|base| ImageRef {
+            id: base.image,
+            layer: base.first_layer,
+            aspect: Aspect::main(base.format),
+        })
+    }
+}
+
+impl Machine {
+    /// The bytes behind a call's pointer, with a hold on the buffer that they may lie in.
+    pub(super) fn with_data<T>(&mut self, data: Data<'_>, work: impl FnOnce(&mut Self, Option<&[u8]>) -> T) -> T {
+        match data {
+            Data::Client(bytes) => work(self, Some(bytes)),
+            Data::Missing => work(self, None),
+            Data::Buffer(id, offset) => {
+                let buffer = self.objects.buffers[id].clone();
+                work(self, buffer.data.get(offset..).filter(|_| !buffer.uncertain))
+            }
+        }
+    }
+
+    pub(super) fn run_upload(&mut self, job: &UploadJob<'_>) -> Report {
+        let (image, region) = (job.level.image, job.region);
+        let data = match job.kind {
+            UploadKind::Pixels(_, data) | UploadKind::Compressed(data) => data,
+            UploadKind::Fill(texel) => {
+                self.pixels_mut(image).fill(region, texel, [true; 4]);
+                return Report::default();
+            }
+        };
+        self.with_data(data, |machine, bytes| match (&job.kind, bytes) {
+            (UploadKind::Pixels(pixels, _), Some(bytes)) => {
+                let transfer = machine.context.transfer.operation(Contents::of(pixels.format));
+                machine.pixels_mut(image).upload(region, pixels, bytes, transfer.as_deref());
+            }
+            (_, Some(bytes)) => machine.pixels_mut(image).upload_compressed(region, bytes),
+            (_, None) => machine.mark_region(Reason::Unsupported, image, region),
+        });
+        Report::default()
+    }
+
+    /// Makes every aspect of a region undefined.
+    pub(in crate::gl) fn mark_region(&mut self, reason: Reason, image: ImageId, region: Region) {
+        let mark = self.mark_for(reason, image);
+        let pixels = self.pixels_mut(image);
+        for aspect in fbscope_raster::Aspect::ALL {
+            if pixels.has(aspect) {
+                pixels.mark(aspect, region, Some(mark));
+            }
+        }
+    }
+
+    pub(super) fn run_copy(&mut self, job: &CopyJob) -> Report {
+        let mut report = Report::default();
+        let transfer = self.context.transfer.operation(Contents::of_image(job.target.format));
+        let [x, y, layer] = job.to;
+        if !job.raw
+            && !job.rows_to_layers
+            && !fbscope_raster::Rect::sized(job.source.width, job.source.height).covers(job.from.rect)
+        {
+            let rect = fbscope_raster::Rect { x, y, ..job.from.rect };
+            self.mark_region(Reason::Unspecified, job.target.image, rect.in_layer(layer as u32));
+        }
+        for picture in &job.sources {
+            let (mut source, mut from) = (self.objects.images[picture.id].pixels.clone(), job.from);
+            if !job.raw {
+                from.layer = picture.layer;
+            }
+            if source.samples() > 0 && !job.raw {
+                (source, from.layer) = (Arc::new(resolve(&source, picture.layer)), 0);
+            }
+            let target = self.pixels_mut(job.target.image);
+            if job.raw {
+                report.merge(&target.copy_raw_from(&source, from, job.to));
+            } else if job.rows_to_layers {
+                for (row, layer) in from.rect.rows().zip(layer..) {
+                    let rect = fbscope_raster::Rect { y: row, height: 1, ..from.rect };
+                    report.merge(&target.copy_from(
+                        &source,
+                        Region { rect, ..from },
+                        [x, y, layer],
+                        transfer.as_deref(),
+                    ));
+                }
+            } else {
+                report.merge(&target.copy_from(&source, from, job.to, transfer.as_deref()));
+            }
+        }
+        report
+    }
+
+    pub(super) fn run_mipmap(&mut self, job: &MipmapJob) -> Report {
+        let mut report = Report::default();
+        for pair in job.levels.windows(2) {
+            let (smaller, read) = self.objects.images[pair[0].image].pixels.downsample(job.volume);
+            report.merge(&read);
+            let target = &mut self.objects.images[pair[1].image].pixels;
+            let shape = |image: &Image| (image.format(), image.width(), image.height(), image.layers());
+            if shape(target) == shape(&smaller) && pair[1].layers == target.layers() {
+                *target = Arc::new(smaller);
+            } else {
+                let region = pair[1].region();
+                Arc::make_mut(target).copy_from(&smaller, region, [0, 0, region.layer as i32], None);
+            }
+        }
+        report
+    }
+
+    /// The generation that `GL_GENERATE_MIPMAP` adds to a change of the base level.
+    pub(in crate::gl) fn automatic_mipmaps<'a>(&mut self, job: &Job<'a>) -> Option<Job<'a>> {
+        let (id, level) = match job {
+            Job::Upload(upload) => (upload.texture, upload.number),
+            Job::Copy(copy) => copy.texture.filter(|_| !copy.raw)?,
+            _ => return None,
+        };
+        let texture = &self.objects.textures[id];
+        let is_due = texture.automatic_mipmaps
+            && texture.base_level.value == level
+            && texture.kind() != TextureTarget::Rectangle;
+        is_due.then(|| self.allocate_mipmaps(id)).flatten().map(Job::Mipmap)
+    }
+
+    pub(super) fn run_discard(&mut self, reason: Reason, parts: &[(ImageId, Aspect, Region)]) -> Report {
+        for &(image, aspect, region) in parts {
+            let mark = self.mark_for(reason, image);
+            self.pixels_mut(image).mark(aspect.raster(), region, Some(mark));
+        }
+        Report::default()
+    }
+
+    /// The picture that a swap shows.
+    pub fn presented(&mut self, window: FramebufferId) -> Option<ImageRef> {
+        self.setup(window).at(AttachmentPoint::Color(0))?.reference()
+    }
+
+    pub(super) fn run_present(&mut self, window: FramebufferId) -> Report {
+        let setup = self.setup(window);
+        let image = |index| Some(setup.at(AttachmentPoint::Color(index))?.image()?.image);
+        if let (Some(back), Some(front)) = (image(0), image(1)) {
+            self.objects.images[front].pixels = self.objects.images[back].pixels.clone();
+            self.swapped.push((back, self.now));
+        }
+        Report::default()
+    }
+
+    /// Until the next job a swapped back buffer stays as it was, so that a frame's last picture can be looked at.
+    pub(in crate::gl) fn forget_swapped(&mut self) {
+        while let Some((image, by)) = self.swapped.pop() {
+            let owner = self.objects.images[image].owner;
+            let mark = self.marks.mark(Reason::Swapped, by, owner, || self.objects.image_title(image));
+            self.pixels_mut(image).mark_all(Some(mark));
+        }
+    }
+}

@@ -1,0 +1,358 @@
+//! The whole state of GL at one call, and the step to the next.
+
+use std::sync::Arc;
+
+use fbscope_formats::{Api, Call, CallIndex, ContextId, FrameCounter, Function, Info, SiteId, SurfaceId, gl};
+use fbscope_raster::{Image, Mark};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::calls::Effect;
+use super::context::ShareGroup;
+use super::marks::Marks;
+use super::objects::{FramebufferId, Object, Objects};
+use super::{Compiler, Context, Job, Pipeline, Reason, Rejection, Result, Setup, Stamp};
+use crate::device::Device;
+use crate::model::{AttachmentPoint, ImageId, Unsupported};
+use crate::rules;
+
+/// How a call ended.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    Done,
+    /// The replayer does not model its errors.
+    Unjudged,
+    Rejected(Box<Rejection>),
+    Answered(Answer),
+}
+
+/// The replayer's own result of a query.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Status(Arc<Setup>),
+    Value(i64),
+    /// Samples or primitives, on which rasterisers may differ a little.
+    Count(u64),
+    Bytes(Vec<u8>),
+}
+
+/// Something that a call did which matters to diagnosis, though it touches no texel.
+#[derive(Clone, Debug)]
+pub enum Notice {
+    FramebufferMade(FramebufferId),
+    FramebufferDeleted(FramebufferId),
+    /// The storage of an image that had been rendered to was allocated anew, at the same size and format.
+    Reallocated(String),
+    /// A framebuffer of another context was named.
+    Foreign(FramebufferId),
+    /// The specification refuses the call, and this driver lets it pass.
+    Tolerated(Box<Rejection>),
+}
+
+/// Follows a replay, and decides which jobs are executed.
+pub trait Listener {
+    /// Must pass the job to [`Machine::run`] or [`Machine::skip`].
+    fn job(&mut self, machine: &mut Machine, job: &Job<'_>);
+
+    /// Called after each call of the capture.
+    fn called(&mut self, _machine: &mut Machine, _call: &Call, _outcome: &Outcome) {}
+}
+
+/// Every context and object. A clone is a checkpoint: it shares images and objects until one side writes.
+#[derive(Clone)]
+pub struct Machine {
+    pub objects: Objects,
+    /// The context of the latest call.
+    pub context: Box<Context>,
+    pub(super) parked: FxHashMap<ContextId, Box<Context>>,
+    pub(super) groups: Vec<ShareGroup>,
+    pub(super) windows: FxHashMap<SurfaceId, FramebufferId>,
+    /// The call being executed, or else the latest.
+    pub now: Stamp,
+    pub next: CallIndex,
+    /// The frame of `now`.
+    pub frame: u64,
+    frames: FrameCounter,
+    pub(super) setups: FxHashMap<FramebufferId, Arc<Setup>>,
+    /// The signatures of the set-ups that the driver calls unsupported.
+    pub(super) refused_setups: FxHashSet<u64>,
+    pub(super) pipeline: Option<Arc<Pipeline>>,
+    pub(super) compiler: Arc<Compiler>,
+    pub marks: Marks,
+    pub unsupported: Vec<Unsupported>,
+    pub notices: Vec<Notice>,
+    /// The framebuffer last drawn to, and its first colour buffer that was.
+    pub last_drawn: Option<(FramebufferId, AttachmentPoint)>,
+    /// The frame in which that was.
+    pub last_drawn_frame: Option<u64>,
+    /// The first call since then that deleted a texture, a renderbuffer, a framebuffer or a context.
+    pub teardown: Option<CallIndex>,
+    /// Rasterising has fed a buffer or a condition, so from this call on any image may depend on any draw.
+    pub entangled: Option<CallIndex>,
+    /// A rough measure of the rasterising done so far, in samples.
+    pub work: u64,
+    /// Some job has written a stencil buffer.
+    pub(super) uses_stencil: bool,
+    /// Back buffers that have been swapped, and become undefined once a job looks at them.
+    pub(super) swapped: Vec<(ImageId, Stamp)>,
+    /// Bytes of images and buffers that were let go since the last sweep.
+    pub(super) released: usize,
+    pub(super) objects_after_sweep: usize,
+    /// The display list entries that the current call has executed.
+    pub(super) list_steps: u32,
+    pub(super) assumed: (Api, (u32, u32)),
+    /// Calls that the driver refused change nothing, even where the replayer knows no reason.
+    pub follows_driver_errors: bool,
+    /// Jobs are made even for an incomplete framebuffer, to learn where they would have landed.
+    ignores_completeness: bool,
+}
+
+const DEFAULT_WINDOW: (u32, u32) = (256, 256);
+
+impl Machine {
+    pub fn new(info: &Info, compiler: Arc<Compiler>) -> Self {
+        let api = info.api.unwrap_or_default();
+        let mut objects = Objects::default();
+        let context = Context::new(ContextId(0), 0, Arc::new(Device::assumed(api)), &mut objects, None);
+        let function = Function::all().next().expect("the registry has functions");
+        Self {
+            objects,
+            context: Box::new(context),
+            parked: FxHashMap::default(),
+            groups: vec![ShareGroup::default()],
+            windows: FxHashMap::default(),
+            now: Stamp { call: CallIndex(0), site: SiteId(0), function },
+            next: CallIndex(0),
+            frame: 0,
+            frames: FrameCounter::default(),
+            setups: FxHashMap::default(),
+            refused_setups: FxHashSet::default(),
+            pipeline: None,
+            compiler,
+            marks: Marks::default(),
+            unsupported: Vec::new(),
+            notices: Vec::new(),
+            last_drawn: None,
+            last_drawn_frame: None,
+            teardown: None,
+            entangled: None,
+            work: 0,
+            uses_stencil: false,
+            swapped: Vec::new(),
+            released: 0,
+            objects_after_sweep: 0,
+            list_steps: 0,
+            assumed: (api, info.window.unwrap_or(DEFAULT_WINDOW)),
+            follows_driver_errors: true,
+            ignores_completeness: false,
+        }
+    }
+
+    /// Executes the next call.
+    pub fn step(&mut self, call: &Call, listener: &mut dyn Listener) {
+        self.now = Stamp::of(self.next, call);
+        self.next.0 += 1;
+        self.frame = self.frames.frame();
+        self.frames.ends_frame(call.function);
+        self.notices.clear();
+        if call.context != self.context.id {
+            self.switch_context(call);
+        }
+        if let Some(extras) = &call.extras {
+            self.sweep_if_due();
+            extras.surfaces.iter().for_each(|surface| self.describe_surface(surface));
+            extras.buffer_writes.iter().for_each(|(name, offset, bytes)| self.write_mapped(*name, *offset, bytes));
+        }
+        if self.context.recording.is_some() && self.record(call) {
+            return listener.called(self, call, &Outcome::Unjudged);
+        }
+        self.execute(call, listener, 0);
+    }
+
+    /// Executes a call of the capture, or of a display list nested `depth` deep.
+    pub(super) fn execute(&mut self, call: &Call, listener: &mut dyn Listener, depth: u32) {
+        let effect = match call.extras.as_ref().and_then(|extras| extras.error) {
+            Some(error) if self.follows_driver_errors || error == gl::OUT_OF_MEMORY => self.refuse(call, error),
+            _ => self.dispatch(call),
+        };
+        let outcome = match effect {
+            Ok(Effect::Done) => Outcome::Done,
+            Ok(Effect::Unjudged | Effect::Elsewhere) => Outcome::Unjudged,
+            Ok(Effect::Answer(answer)) => Outcome::Answered(answer),
+            Ok(Effect::Job(job)) => {
+                self.forget_swapped();
+                listener.job(self, &job);
+                if let Some(mipmaps) = self.automatic_mipmaps(&job) {
+                    listener.job(self, &mipmaps);
+                }
+                Outcome::Done
+            }
+            Ok(Effect::Lists(lists)) => {
+                self.call_lists(&lists, listener, depth);
+                Outcome::Unjudged
+            }
+            Err(rejection) => Outcome::Rejected(rejection),
+        };
+        if let Some(id) = self.refused_target(call, &outcome) {
+            self.note_drawn(id, AttachmentPoint::Color(0));
+        }
+        if depth == 0 {
+            listener.called(self, call, &outcome);
+        }
+    }
+
+    /// Executes a call that the driver refused: it must change nothing, whether or not the replayer sees why.
+    fn refuse<'a>(&mut self, call: &'a Call, error: u32) -> Result<Effect<'a>> {
+        let before = self.clone();
+        match self.dispatch(call)? {
+            // The error of a list, or of a primitive, stands for any call within it.
+            effect @ (Effect::Unjudged | Effect::Lists(_)) => Ok(effect),
+            effect if before.context.immediate.is_some() => Ok(effect),
+            _ => {
+                *self = before;
+                let rejection = Rejection::new(error, "the driver refused it, for a reason of its own".into());
+                self.note_refused_allocation(call, &rejection);
+                Err(rejection)
+            }
+        }
+    }
+
+    /// The framebuffer that a call would have drawn into, had no framebuffer been incomplete.
+    pub fn refused_target(&self, call: &Call, outcome: &Outcome) -> Option<FramebufferId> {
+        let Outcome::Rejected(rejection) = outcome else { return None };
+        let (id, name) = (rejection.incomplete?, call.function.name());
+        let only_reads = name.contains("Read") || name.contains("Copy") && name.contains("Image");
+        (!only_reads).then_some(if name.contains("Named") { id } else { self.context.draw_framebuffer.value })
+    }
+
+    /// Gives `listener` the job of a call that an incomplete framebuffer refused, on a copy of the machine.
+    /// Returns whether the call comes to a job.
+    pub fn rehearse_refused(&self, call: &Call, listener: &mut dyn Listener) -> bool {
+        let mut copy = Self { ignores_completeness: true, ..self.clone() };
+        let Ok(Effect::Job(job)) = copy.dispatch(call) else { return false };
+        listener.job(&mut copy, &job);
+        true
+    }
+
+    pub(super) fn note_drawn(&mut self, framebuffer: FramebufferId, point: AttachmentPoint) {
+        (self.last_drawn, self.last_drawn_frame, self.teardown) = (Some((framebuffer, point)), Some(self.frame), None);
+    }
+
+    pub fn device(&self) -> &Device {
+        &self.context.device
+    }
+
+    pub(super) fn names(&self) -> &ShareGroup {
+        &self.groups[self.context.group]
+    }
+
+    pub(super) fn names_mut(&mut self) -> &mut ShareGroup {
+        &mut self.groups[self.context.group]
+    }
+
+    /// The current context, then the others.
+    pub fn contexts(&self) -> impl Iterator<Item = &Context> {
+        [&self.context].into_iter().chain(self.parked.values()).map(Box::as_ref)
+    }
+
+    /// The framebuffers that have a name and have been bound, and the windows; oldest first.
+    pub fn framebuffers(&self) -> Vec<FramebufferId> {
+        let shared = self.groups.iter().flat_map(|group| group.framebuffers.values());
+        let named = shared.chain(self.contexts().flat_map(|context| context.framebuffers.values()));
+        let mut ids: Vec<_> =
+            named.copied().filter(|&id| self.objects.framebuffers[id].first_bound.is_some()).collect();
+        ids.extend(self.windows.values());
+        ids.extend((self.context.id.0 != 0).then_some(self.context.defaults[0]));
+        ids.sort_by_key(|&id| (!self.objects.framebuffers[id].is_default(), id));
+        ids.dedup();
+        ids
+    }
+
+    /// The object that has taken over a deleted one's name.
+    pub fn successor(&self, object: Object) -> Option<Object> {
+        match object {
+            Object::Texture(id) => {
+                self.names().textures.get(&self.objects.textures[id].name.0).copied().map(Object::Texture)
+            }
+            Object::Renderbuffer(id) => self
+                .names()
+                .renderbuffers
+                .get(&self.objects.renderbuffers[id].name.0)
+                .copied()
+                .map(Object::Renderbuffer),
+        }
+    }
+
+    /// A framebuffer as it stands, judged by the current context's driver.
+    pub fn setup(&mut self, id: FramebufferId) -> Arc<Setup> {
+        if let Some(setup) = self.setups.get(&id) {
+            return setup.clone();
+        }
+        let setup = Arc::new(self.judge(id));
+        self.setups.insert(id, setup.clone());
+        setup
+    }
+
+    /// The same, without keeping it.
+    pub fn judge(&self, id: FramebufferId) -> Setup {
+        let owner = self.objects.framebuffers[id].owner;
+        let device =
+            self.parked.get(&owner).filter(|_| self.context.id.0 == 0).map_or(self.device(), |owner| &owner.device);
+        let mut setup = Setup::new(&self.objects, id, device);
+        if setup.is_complete() && self.refused_setups.contains(&setup.signature) {
+            setup.violations.push(rules::explain_unsupported(setup.view(&self.objects, device)));
+        }
+        setup
+    }
+
+    /// A framebuffer that a call uses or asks about. The driver's `GL_FRAMEBUFFER_UNSUPPORTED` is adopted here.
+    pub(super) fn setup_for(&mut self, id: FramebufferId, refused_by_driver: bool) -> Arc<Setup> {
+        let setup = self.setup(id);
+        if !refused_by_driver || setup.is_window || !setup.is_complete() {
+            return setup;
+        }
+        self.refused_setups.insert(setup.signature);
+        self.restructure();
+        self.setup(id)
+    }
+
+    /// A framebuffer that must be complete for the call.
+    pub(super) fn complete(&mut self, id: FramebufferId, call: &Call) -> Result<Arc<Setup>> {
+        let extras = call.extras();
+        let setup = self.setup_for(id, extras.unsupported_framebuffer && extras.error != Some(gl::NO_ERROR));
+        if setup.is_complete() || self.ignores_completeness { Ok(setup) } else { Err(Rejection::incomplete(id)) }
+    }
+
+    /// Forgets all that was derived from attachments and allocations.
+    pub(super) fn restructure(&mut self) {
+        self.setups.clear();
+        self.pipeline = None;
+    }
+
+    /// The texels of an image, for writing.
+    pub fn pixels_mut(&mut self, image: ImageId) -> &mut Image {
+        Arc::make_mut(&mut self.objects.images[image].pixels)
+    }
+
+    /// The mark for texels of an image that the current call leaves undefined.
+    pub fn mark_for(&mut self, reason: Reason, image: ImageId) -> Mark {
+        let owner = self.objects.images[image].owner;
+        self.marks.mark(reason, self.now, owner, || self.objects.image_title(image))
+    }
+
+    /// Counts something that the current call needs and the replayer does not execute.
+    pub(super) fn note_unsupported(&mut self, what: &str) {
+        match self.unsupported.iter_mut().find(|known| known.what == what) {
+            Some(known) => known.count += 1,
+            None => self.unsupported.push(Unsupported { what: what.into(), count: 1, call: self.now.call }),
+        }
+    }
+
+    /// Refuses the call as the specification does, unless the driver is known to let it pass.
+    pub(super) fn refuse_unless(&mut self, tolerated: bool, rejection: Box<Rejection>) -> Result {
+        if !tolerated {
+            return Err(rejection);
+        }
+        self.notices.push(Notice::Tolerated(rejection));
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! Why GL refuses a call.
+
+use std::fmt;
+
+use fbscope_formats::{enum_name, gl};
+
+use super::Stamp;
+use super::objects::FramebufferId;
+
+/// A GL error with the condition that raised it.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    pub error: u32,
+    /// The condition, with the values that clash.
+    pub reason: String,
+    pub fix: Option<String>,
+    /// Earlier calls that made the clashing state, likeliest first.
+    pub related: Vec<Stamp>,
+    /// The framebuffer whose incompleteness is the reason.
+    pub incomplete: Option<FramebufferId>,
+}
+
+/// The result of validating a call. The error is boxed because nearly every call succeeds.
+pub type Result<T = ()> = std::result::Result<T, Box<Rejection>>;
+
+impl Rejection {
+    pub fn new(error: u32, reason: String) -> Box<Self> {
+        Box::new(Self { error, reason, fix: None, related: Vec::new(), incomplete: None })
+    }
+
+    pub fn incomplete(framebuffer: FramebufferId) -> Box<Self> {
+        let mut rejection = Self::new(gl::INVALID_FRAMEBUFFER_OPERATION, "the framebuffer is incomplete".into());
+        rejection.incomplete = Some(framebuffer);
+        rejection
+    }
+
+    pub fn fix(mut self: Box<Self>, fix: impl Into<String>) -> Box<Self> {
+        self.fix = Some(fix.into());
+        self
+    }
+
+    pub fn because(mut self: Box<Self>, stamps: impl IntoIterator<Item = Option<Stamp>>) -> Box<Self> {
+        self.related.extend(stamps.into_iter().flatten());
+        self
+    }
+}
+
+/// Builds a [`Rejection`] from an error's name and a format string.
+macro_rules! rejection {
+    ($error:ident, $($reason:tt)+) => {
+        $crate::gl::Rejection::new(fbscope_formats::gl::$error, format!($($reason)+))
+    };
+}
+
+/// Refuses the call unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($rejection:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::gl::rejection!($($rejection)+));
+        }
+    };
+}
+
+pub(crate) use {ensure, rejection};
+
+/// Prints a GL enum by name.
+#[derive(Clone, Copy)]
+pub struct Enum(pub u32);
+
+impl Enum {
+    /// The name without `GL_`.
+    pub fn short(self) -> String {
+        let name = self.to_string();
+        name.strip_prefix("GL_").unwrap_or(&name).to_owned()
+    }
+}
+
+impl fmt::Display for Enum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.0, enum_name(self.0)) {
+            (0, _) => f.write_str("GL_NONE"),
+            (_, Some(name)) if name.starts_with("GL_") => f.write_str(name),
+            (_, Some(name)) => write!(f, "GL_{name}"),
+            (value, None) => write!(f, "{value:#06x}"),
+        }
+    }
+}
+
+/// The name of a GL error.
+pub fn error_name(error: u32) -> &'static str {
+    match error {
+        gl::NO_ERROR => "GL_NO_ERROR",
+        gl::INVALID_ENUM => "GL_INVALID_ENUM",
+        gl::INVALID_VALUE => "GL_INVALID_VALUE",
+        gl::INVALID_OPERATION => "GL_INVALID_OPERATION",
+        gl::STACK_OVERFLOW => "GL_STACK_OVERFLOW",
+        gl::STACK_UNDERFLOW => "GL_STACK_UNDERFLOW",
+        gl::OUT_OF_MEMORY => "GL_OUT_OF_MEMORY",
+        gl::INVALID_FRAMEBUFFER_OPERATION => "GL_INVALID_FRAMEBUFFER_OPERATION",
+        gl::CONTEXT_LOST => "GL_CONTEXT_LOST",
+        _ => "an unknown GL error",
+    }
+}
+
+/// Reads an enum with its type's `from_gl`; `what` names the type in the rejection.
+pub fn known<T>(from_gl: fn(u32) -> Option<T>, value: u32, what: &str) -> Result<T> {
+    from_gl(value).ok_or_else(|| rejection!(INVALID_ENUM, "{} is no {what}", Enum(value)))
+}
+
+/// A size or count, which must not be negative.
+pub fn natural(value: i32, what: &str) -> Result<u32> {
+    u32::try_from(value).map_err(|_| rejection!(INVALID_VALUE, "{what} is {value}, below 0"))
+}

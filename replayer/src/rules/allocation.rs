@@ -1,0 +1,102 @@
+//! Fixes that allocate an attachment's image differently.
+
+use fbscope_formats::gl;
+use fbscope_pixel::Format;
+
+use super::Change;
+use crate::gl::objects::{Level, Object, TextureTarget};
+use crate::gl::{Attached, Enum, FramebufferView};
+
+/// The storage that an attachment should have.
+#[derive(Clone, Copy)]
+pub struct Allocation {
+    pub format: Format,
+    pub width: u32,
+    pub height: u32,
+    pub samples: u32,
+}
+
+impl Allocation {
+    pub fn of(level: &Level) -> Self {
+        Self { format: level.format, width: level.width, height: level.height, samples: level.requested_samples }
+    }
+
+    /// The call, as C would write it, that gives an attachment this storage.
+    pub fn call(self, view: FramebufferView<'_>, attached: &Attached) -> String {
+        let Self { format, width, height, samples } = self;
+        let (level, layers) = (attached.attachment.level, attached.level.map_or(1, |level| level.layers));
+        let (client, data_type) = self.client(view);
+        let pixels = format!("0, {}, {}, NULL", Enum(client), Enum(data_type));
+        let internal = if view.device.is_es() && !view.device.es(3, 0) { Enum(client) } else { Enum(format.gl()) };
+        let immutable = view.texture(attached).filter(|texture| texture.immutable);
+        let Some(target) = attached.target else {
+            return match samples {
+                0 => format!("glRenderbufferStorage(GL_RENDERBUFFER, {format}, {width}, {height})"),
+                _ => {
+                    format!("glRenderbufferStorageMultisample(GL_RENDERBUFFER, {samples}, {format}, {width}, {height})")
+                }
+            };
+        };
+        let (dimensions, size) = match target.dimensions() {
+            3 => (3, format!("{width}, {height}, {}", layers.max(attached.attachment.layer + 1))),
+            _ => (2, format!("{width}, {height}")),
+        };
+        let target = match target {
+            _ if samples > 0 && dimensions == 3 => gl::TEXTURE_2D_MULTISAMPLE_ARRAY,
+            _ if samples > 0 => gl::TEXTURE_2D_MULTISAMPLE,
+            TextureTarget::Multisample => gl::TEXTURE_2D,
+            TextureTarget::MultisampleArray => gl::TEXTURE_2D_ARRAY,
+            TextureTarget::Cube if immutable.is_none() => gl::TEXTURE_CUBE_MAP_POSITIVE_X + attached.attachment.layer,
+            other => other.gl(),
+        };
+        let target = Enum(target);
+        match immutable {
+            _ if samples > 0 => {
+                format!("glTexImage{dimensions}DMultisample({target}, {samples}, {format}, {size}, GL_TRUE)")
+            }
+            Some(texture) if level == 0 => {
+                format!("glTexStorage{dimensions}D({target}, {}, {format}, {size})", texture.level_count())
+            }
+            _ => format!("glTexImage{dimensions}D({target}, {level}, {internal}, {size}, {pixels})"),
+        }
+    }
+
+    /// The same as a change to the capture, where one call does it.
+    pub fn change(self, view: FramebufferView<'_>, attached: &Attached) -> Option<Change> {
+        let Self { format, width, height, samples } = self;
+        let Some((level, by)) = attached.level.and_then(|level| Some((level, level.allocated?))) else {
+            return match attached.attachment.object {
+                Object::Renderbuffer(id) => {
+                    let name = view.objects.renderbuffers[id].name;
+                    let call = format!(
+                        "glNamedRenderbufferStorageMultisample({name}, {samples}, {format}, {width}, {height})"
+                    );
+                    Some(Change::BeforeSeen(call))
+                }
+                Object::Texture(_) => {
+                    let refusal = view.texture(attached)?.refused.as_ref()?;
+                    Some(Change::Replace(refusal.by, self.call(view, attached)))
+                }
+            };
+        };
+        if samples != level.requested_samples && by.function.position("samples").is_none() {
+            let binds = attached.target.is_none() && by.function.position("target").is_some();
+            return binds.then(|| Change::Replace(by, self.call(view, attached)));
+        }
+        let mut arguments = vec![("samples", samples)];
+        if (width, height) != (level.width, level.height) {
+            arguments.extend([("width", width), ("height", height)]);
+        }
+        if format.gl() != level.format.gl() {
+            let (client, data_type) = self.client(view);
+            arguments.extend([("internalformat", format.gl()), ("format", client), ("type", data_type)]);
+        }
+        Some(Change::Arguments(by, arguments.into_iter().map(|(name, value)| (name, value.into())).collect()))
+    }
+
+    /// A `format` and `type` that every API takes for it.
+    fn client(self, view: FramebufferView<'_>) -> (u32, u32) {
+        let (format, types) = view.device.es_upload(self.format);
+        (format, types.first().copied().unwrap_or(gl::UNSIGNED_BYTE))
+    }
+}

@@ -1,0 +1,125 @@
+//! What `masked-clear` and `masked-blit` share: telling left-over state from intended, and marking what it spares.
+
+use std::sync::Arc;
+
+use fbscope_raster::{Image, Rect, State};
+use rustc_hash::FxHashMap;
+
+use super::Violation;
+use crate::diagnosis::Scene;
+use crate::gl::objects::FramebufferId;
+use crate::gl::{Attached, Job, Reason, Setting, Stamp, latest_first};
+use crate::model::ImageRef;
+
+const SETTINGS: [Setting; 5] =
+    [Setting::ScissorTest, Setting::ScissorBox, Setting::ColorMask, Setting::DepthMask, Setting::StencilMask];
+
+#[derive(Default)]
+pub struct Cropping {
+    uses: FxHashMap<Setting, Uses>,
+    /// The pictures of the job at hand as they would be uncropped, each with the violation to watch it for.
+    uncropped: Vec<(ImageRef, Arc<Image>, Violation)>,
+}
+
+/// What has been done since a call set a mask or the scissor.
+struct Uses {
+    set_by: Stamp,
+    /// The kind of the first job, and its frame and target.
+    first: (Kind, u64, FramebufferId),
+    drawn: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Clear,
+    Blit,
+    Draw,
+}
+
+fn kind_of(job: &Job<'_>) -> Kind {
+    match job {
+        Job::Clear(_) => Kind::Clear,
+        Job::Blit(_) => Kind::Blit,
+        _ => Kind::Draw,
+    }
+}
+
+impl Cropping {
+    /// Must see every job, after [`Self::judge`].
+    pub fn note(&mut self, scene: &Scene<'_>, job: &Job<'_>) {
+        let Some(setup) = job.target() else { return };
+        for setting in SETTINGS {
+            let Some(set_by) = scene.machine.context.render.by(setting) else { continue };
+            let fresh = || Uses { set_by, first: (kind_of(job), scene.machine.frame, setup.id), drawn: false };
+            let uses = self.uses.entry(setting).or_insert_with(fresh);
+            if uses.set_by != set_by {
+                *uses = fresh();
+            }
+            uses.drawn |= job.pipeline().is_some();
+        }
+    }
+
+    /// Whether the latest of these settings was made for earlier drawing, not for jobs such as this one.
+    fn is_left_over(&self, scene: &Scene<'_>, job: &Job<'_>, settings: &[Setting]) -> bool {
+        let render = &scene.machine.context.render;
+        let latest = settings.iter().max_by_key(|&&setting| render.by(setting).map(|stamp| stamp.call));
+        let uses =
+            latest.and_then(|&setting| self.uses.get(&setting).filter(|uses| Some(uses.set_by) == render.by(setting)));
+        uses.zip(job.target())
+            .is_some_and(|(uses, setup)| uses.drawn && uses.first != (kind_of(job), scene.machine.frame, setup.id))
+    }
+
+    /// Reports that `settings` crop a job at these attachments. `lift` takes them out of a state.
+    pub fn judge(
+        &mut self,
+        scene: &mut Scene<'_>,
+        job: &Job<'_>,
+        cropped: &[&Attached],
+        settings: &[Setting],
+        violation: Violation,
+        lift: fn(&mut State),
+    ) {
+        let stamps = latest_first(settings.iter().map(|&setting| scene.machine.context.render.by(setting)));
+        let violation = cropped
+            .iter()
+            .copied()
+            .fold(violation, Violation::at)
+            .because(stamps.into_iter().chain([scene.machine.now]).map(Some));
+        scene.warn_if(false, violation.clone(), job.target().map(Arc::as_ref));
+        if scene.rasterises && self.is_left_over(scene, job, settings) {
+            let mut other = scene.machine.clone();
+            lift(&mut other.context.render.state);
+            other.run(job, None);
+            let pictures = cropped.iter().filter_map(|attached| attached.reference());
+            self.uncropped.extend(
+                pictures.map(|picture| (picture, other.objects.images[picture.id].pixels.clone(), violation.clone())),
+            );
+        }
+    }
+
+    /// Puts a watch on the texels that the job would have changed but for the cropping.
+    pub fn mark_spared(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
+        for (picture, uncropped, violation) in self.uncropped.drain(..) {
+            let Some(mark) = scene.watch(violation, job.target().map(Arc::as_ref)) else { continue };
+            let (aspect, region) = (picture.aspect.raster(), uncropped.region());
+            let marks = scene.machine.objects.images[picture.id].pixels.marks_in(aspect, region);
+            // Texels that stay unwritten because of the cropping are its doing, and no fault of their allocation.
+            let is_unwritten =
+                |mark: &_| scene.machine.marks.origin(*mark).is_some_and(|origin| origin.reason == Reason::Allocated);
+            let unwritten: Vec<_> = marks
+                .into_iter()
+                .filter(is_unwritten)
+                .filter(|mark| !uncropped.marks_in(aspect, region).contains(mark))
+                .collect();
+            let image = scene.machine.pixels_mut(picture.id);
+            unwritten.into_iter().for_each(|mark| image.erase_mark(mark));
+            image.mark_differing(aspect, region, &uncropped, 0, mark);
+        }
+    }
+}
+
+/// The scissor box in words, if it cuts into this rectangle.
+pub fn cropping_scissor(state: &State, wanted: Rect) -> Option<String> {
+    let scissor = state.active_scissor().filter(|scissor| !wanted.is_empty() && !scissor.covers(wanted))?;
+    Some(format!("the scissor box, {}×{} at {},{},", scissor.width, scissor.height, scissor.x, scissor.y))
+}

@@ -1,0 +1,47 @@
+//! A context uses a framebuffer name that another context made.
+//!
+//! Contexts share textures and renderbuffers, but not framebuffers. Some drivers share them all the same, Mesa among
+//! them, so the program works there, and fails or binds an empty framebuffer elsewhere. Only the framebuffers of
+//! EXT_framebuffer_object are shared by right.
+//!
+//! ```c
+//! // Faulty
+//! make_current(worker);
+//! glBindFramebuffer(GL_FRAMEBUFFER, made_by_main);
+//!
+//! // Corrected: a framebuffer for each context, around the shared texture.
+//! make_current(worker);
+//! glGenFramebuffers(1, &own);
+//! glBindFramebuffer(GL_FRAMEBUFFER, own);
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, shared_texture, 0);
+//! ```
+//!
+//! Specification: ARB_framebuffer_object, its interactions with EXT_framebuffer_object; OpenGL 4.5, chapter 5.
+
+use fbscope_formats::Call;
+
+use super::{Rule, Violation};
+use crate::diagnosis::{Scene, Watcher};
+use crate::gl::{Notice, Outcome};
+
+pub static RULE: Rule = Rule::warning("framebuffer-not-shared", include_str!("framebuffer_not_shared.rs"));
+
+#[derive(Default)]
+pub struct Watch;
+
+impl Watcher for Watch {
+    fn called(&mut self, scene: &mut Scene<'_>, _: &Call, _: &Outcome) {
+        for notice in scene.machine.notices.clone() {
+            let Notice::Foreign(id) = notice else { continue };
+            let (setup, machine) = (scene.machine.setup(id), &*scene.machine);
+            let (framebuffer, here) = (&machine.objects.framebuffers[id], machine.context.id);
+            let detail =
+                format!("{} belongs to context {}, and context {here} uses it", framebuffer.title(), framebuffer.owner);
+            let fix =
+                format!("make a framebuffer in context {here}, and attach the same textures and renderbuffers to it");
+            let mut violation = Violation::new(&RULE, detail, fix).because([Some(machine.now), framebuffer.created]);
+            violation.absorbs.push(machine.now);
+            scene.warn(violation, Some(&setup));
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A framebuffer needs an image, or a default width and height.
+//!
+//! Without either it has no size, so nothing can be rasterised. The usual reasons are a texture name that is still 0
+//! when it is attached, an attachment made while another framebuffer was bound, and a texture deleted while its
+//! framebuffer is bound.
+//!
+//! ```c
+//! // Faulty: the texture does not exist yet, so name 0 is attached, which detaches.
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, color, 0);
+//! color = make_texture(640, 480);
+//!
+//! // Corrected
+//! color = make_texture(640, 480);
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, color, 0);
+//! ```
+//!
+//! Specification: ARB_framebuffer_object, section 4.4.4.2; ARB_framebuffer_no_attachments.
+
+use fbscope_formats::gl;
+
+use super::{Rule, Violation};
+use crate::gl::FramebufferView;
+use crate::gl::objects::Detachment;
+
+pub static RULE: Rule = Rule::error("missing-attachment", include_str!("missing_attachment.rs"));
+
+pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
+    if !view.attached.is_empty() {
+        return None;
+    }
+    let violation = |detail, fix: &str| {
+        Violation::new(&RULE, detail, fix.into()).status(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)
+    };
+    let framebuffer = view.framebuffer;
+    let [width, height] =
+        [gl::FRAMEBUFFER_DEFAULT_WIDTH, gl::FRAMEBUFFER_DEFAULT_HEIGHT].map(|name| framebuffer.parameter(name));
+    if width.value > 0 && height.value > 0 {
+        let detail = format!("nothing is attached, and {} knows no default size", view.device.name());
+        let later = match view.device.driver.version {
+            _ if view.device.is_webgl() => None,
+            (4, _) => Some("OpenGL 4.3 or ARB_framebuffer_no_attachments".into()),
+            (3, _) if view.device.is_es() => Some("OpenGL ES 3.1".into()),
+            _ => None,
+        };
+        let violation = violation(detail, "attach a small renderbuffer of the size to rasterise").lifted_by(later);
+        return (!view.device.allows_no_attachments()).then(|| violation.because([width.by, height.by]));
+    }
+    let found = match framebuffer.detached.iter().max_by_key(|(_, why)| why.by().call) {
+        _ if width.by.or(height.by).is_some() => violation(
+            format!("nothing is attached, and its default size is {}×{}", width.value, height.value),
+            "set both GL_FRAMEBUFFER_DEFAULT_WIDTH and GL_FRAMEBUFFER_DEFAULT_HEIGHT above 0",
+        )
+        .because(if width.value == 0 { [width.by, height.by] } else { [height.by, width.by] }),
+        Some((point, Detachment::Zero(by))) => violation(
+            format!("nothing is attached: {point} was given name 0, which detaches"),
+            "make the texture or renderbuffer first, then attach it by its name",
+        )
+        .because([Some(*by)]),
+        Some((point, Detachment::Deleted(by, title))) => violation(
+            format!("nothing is attached: deleting {title} took it off {point}"),
+            &format!("attach a new image at {point} after the deletion"),
+        )
+        .because([Some(*by)]),
+        Some((point, Detachment::Refused(by))) => {
+            violation(format!("nothing is attached: the call to attach at {point} was refused"), "mend that call")
+                .because([Some(*by)])
+        }
+        None => violation(
+            "nothing was ever attached to it".into(),
+            &format!("attach a texture or renderbuffer while {} is bound", framebuffer.title()),
+        ),
+    };
+    Some(found.because([framebuffer.first_bound, framebuffer.created]))
+}

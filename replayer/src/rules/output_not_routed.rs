@@ -1,0 +1,96 @@
+//! A shader output reaches no draw buffer, and the image attached for it is read unwritten.
+//!
+//! Attaching an image does not make it a draw buffer. A new framebuffer draws only to `GL_COLOR_ATTACHMENT0`, and the
+//! list belongs to the framebuffer, so it must be set while that framebuffer is bound.
+//!
+//! ```c
+//! // Faulty
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT1, GL_TEXTURE_2D, normals, 0);
+//!
+//! // Corrected
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT1, GL_TEXTURE_2D, normals, 0);
+//! glDrawBuffers(2, (GLenum[]){GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1});
+//! ```
+//!
+//! Specification: ARB_framebuffer_object, section 4.2.1.
+
+use fbscope_formats::gl;
+use rustc_hash::FxHashMap;
+
+use super::{Change, Rule, Violation};
+use crate::diagnosis::{Scene, Sighting, Watcher};
+use crate::gl::{Attached, Enum, Job, Setup};
+use crate::model::{AttachmentPoint, ImageId, Severity};
+
+pub static RULE: Rule = Rule::warning("output-not-routed", include_str!("output_not_routed.rs"));
+
+/// What to report if an image is read before a draw writes it.
+#[derive(Default)]
+pub struct Watch(FxHashMap<ImageId, Sighting>);
+
+impl Watcher for Watch {
+    fn before(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
+        if !self.0.is_empty() {
+            for picture in scene.pictures_read(job) {
+                self.0.remove(&picture.id).into_iter().for_each(|sighting| scene.report(sighting));
+            }
+            if !matches!(job, Job::Clear(_)) {
+                job.each_written(|image| _ = self.0.remove(&image));
+            }
+            self.0.retain(|&image, _| scene.machine.objects.images.get(image).is_some());
+        }
+        let Job::Draw(draw) = job else { return };
+        let (setup, Some(program)) = (&draw.pipeline.setup, draw.pipeline.program()) else { return };
+        let outputs = program
+            .fragment_info
+            .outputs
+            .iter()
+            .filter(|output| output.written && output.index == 0 && !setup.is_window);
+        for output in outputs.filter(|output| setup.routes.iter().all(|route| route.0 != output.location)) {
+            let attached = setup.at(AttachmentPoint::Color(output.location as u8));
+            let Some(attached) =
+                attached.filter(|attached| setup.routed().all(|(_, routed)| routed.point != attached.point))
+            else {
+                continue;
+            };
+            let sighting = scene.sighting(violation(scene, setup, attached, output), Some(setup));
+            scene.report(Sighting { severity: Severity::Note, ..sighting.clone() });
+            // An image that this same draw samples is its input, whatever hangs it at that point.
+            if let Some(picture) = attached.reference().filter(|picture| !job.sources().contains(picture)) {
+                self.0.entry(picture.id).or_insert(sighting);
+            }
+        }
+    }
+}
+
+fn violation(
+    scene: &Scene<'_>,
+    setup: &Setup,
+    attached: &Attached,
+    output: &fbscope_glsl::FragmentOutput,
+) -> Violation {
+    let framebuffer = &scene.machine.objects.framebuffers[setup.id];
+    let (location, buffers) = (output.location as usize, &framebuffer.draw_buffers);
+    let mut wanted = buffers.value.clone();
+    wanted.resize(wanted.len().max(location + 1), gl::NONE);
+    wanted[location] = gl::COLOR_ATTACHMENT0 + output.location;
+    let list = |buffers: &[u32]| buffers.iter().map(|&buffer| Enum(buffer).to_string()).collect::<Vec<_>>().join(", ");
+    let detail = format!(
+        "shader output {location}, {}, goes nowhere: {} is not among the draw buffers of {}, which are {}",
+        output.name,
+        scene.describe(setup, attached),
+        framebuffer.title(),
+        list(&buffers.value)
+    );
+    let fix = format!("glDrawBuffers({}, (GLenum[]){{{}}})", wanted.len(), list(&wanted));
+    let change = Change::BeforeSeen(format!(
+        "glNamedFramebufferDrawBuffers({}, {}, [{}])",
+        framebuffer.name,
+        wanted.len(),
+        list(&wanted)
+    ));
+    Violation::new(&RULE, detail, fix)
+        .at(attached)
+        .because([buffers.by, attached.attachment.by, framebuffer.first_bound])
+        .change(change)
+}

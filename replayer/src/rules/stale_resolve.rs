@@ -1,0 +1,105 @@
+//! A resolved copy is older than the multisampled picture that it stands for, and is read.
+//!
+//! A resolve is a copy made once, not a link. Drawing after it, or resolving before the drawing, leaves the copy a
+//! frame or a pass behind. It warns only when a texel that is really read differs from a fresh resolve.
+//!
+//! ```c
+//! // Faulty
+//! glBlitFramebuffer(0, 0, w, h, 0, 0, w, h, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+//! draw_scene();
+//!
+//! // Corrected
+//! draw_scene();
+//! glBlitFramebuffer(0, 0, w, h, 0, 0, w, h, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+//! ```
+//!
+//! Specification: ARB_framebuffer_object, section 4.3.3.
+
+use fbscope_raster::Rect;
+
+use super::{Rule, Violation};
+use crate::DEFAULT_TOLERANCE;
+use crate::diagnosis::{Scene, Watcher};
+use crate::gl::jobs::resolve;
+use crate::gl::{Job, Stamp};
+use crate::model::{Aspect, ImageRef};
+
+pub static RULE: Rule = Rule::warning("stale-resolve", include_str!("stale_resolve.rs"));
+
+#[derive(Default)]
+pub struct Watch(Vec<Resolve>);
+
+/// The latest resolve of a multisampled picture.
+struct Resolve {
+    source: ImageRef,
+    copy: ImageRef,
+    rect: Rect,
+    by: Stamp,
+    /// The first draw into the source since, unless the copy has been compared after it.
+    drawn: Option<Stamp>,
+    /// A draw into the source has sampled the copy, so the program wants the older picture.
+    wanted_old: bool,
+}
+
+impl Watcher for Watch {
+    fn before(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
+        let (images, now) = (&scene.machine.objects.images, scene.machine.now);
+        let stands = |known: &Resolve| {
+            images.get(known.source.id).is_some()
+                && images.get(known.copy.id).is_some_and(|copy| copy.written == Some(known.by))
+        };
+        self.0.retain(stands);
+        if !self.0.is_empty() {
+            let read = scene.pictures_read(job);
+            for known in &mut self.0 {
+                let draws_into_source = job.pipeline().is_some_and(|pipeline| {
+                    pipeline.setup.attached.iter().any(|attached| attached.holds(known.source) && job.changes(attached))
+                });
+                if draws_into_source {
+                    known.wanted_old |= read.contains(&known.copy);
+                    known.drawn.get_or_insert(now);
+                } else if read.contains(&known.copy) && scene.rasterises && !known.wanted_old {
+                    known.compare(scene);
+                }
+            }
+        }
+        let Job::Blit(blit) = job else { return };
+        for aspect in Aspect::ALL.into_iter().filter(|_| blit.source.samples > 0 && blit.target.samples == 0) {
+            let Some(source) = blit.source_of(aspect).and_then(|attached| attached.reference()) else { continue };
+            self.0.retain(|known| known.source != source);
+            let copies = blit
+                .targets_of(aspect)
+                .into_iter()
+                .filter_map(|attached| attached.reference())
+                .filter(|_| blit.from == blit.to);
+            self.0.extend(copies.map(|copy| Resolve {
+                source,
+                copy,
+                rect: blit.source_rect(),
+                by: now,
+                drawn: None,
+                wanted_old: false,
+            }));
+        }
+    }
+}
+
+impl Resolve {
+    fn compare(&mut self, scene: &mut Scene<'_>) -> Option<()> {
+        let (drawn, machine) = (self.drawn.take().filter(|_| self.copy.layer == 0)?, &*scene.machine);
+        let (copy, source) = (machine.picture_title(self.copy), machine.picture_title(self.source));
+        let detail = format!("{copy} is read, but was resolved from {source} before the latest drawing into that");
+        let fix = "resolve after the last draw into the multisampled framebuffer, in every frame";
+        let fresh = resolve(&machine.objects.images[self.source.id].pixels, self.source.layer);
+        let mark =
+            scene.watch(Violation::new(&RULE, detail, fix.into()).because([Some(self.by), Some(drawn)]), None)?;
+        scene.machine.pixels_mut(self.copy.id).mark_differing(
+            self.copy.aspect.raster(),
+            self.rect.in_layer(0),
+            &fresh,
+            DEFAULT_TOLERANCE,
+            mark,
+        );
+        Some(())
+    }
+}

@@ -1,0 +1,60 @@
+//! What `framebuffer-churn` and `framebuffer-leak` share: counting what one call site does frame after frame.
+
+use fbscope_formats::{Function, SiteId};
+use rustc_hash::FxHashMap;
+
+use crate::gl::{Machine, Notice, Stamp};
+
+/// So many frames in a row make a habit.
+pub const HABIT: u64 = 10;
+
+#[derive(Default)]
+pub struct Streaks(FxHashMap<(SiteId, Function), Streak>);
+
+/// The frames in a row in which one call site made something.
+#[derive(Clone, Copy)]
+pub struct Streak {
+    /// Its first call.
+    pub by: Stamp,
+    pub frames: u64,
+    last_frame: u64,
+    pub made: u64,
+    pub deleted: u64,
+    pub deleted_by: Option<Stamp>,
+}
+
+impl Streaks {
+    /// Counts something that `by` made in this frame.
+    pub fn count(&mut self, by: Stamp, frame: u64) -> Streak {
+        let fresh = Streak { by, frames: 1, last_frame: frame, made: 0, deleted: 0, deleted_by: None };
+        let streak = self.0.entry((by.site, by.function)).or_insert(fresh);
+        match frame - streak.last_frame {
+            0 => {}
+            1 => (streak.frames, streak.last_frame) = (streak.frames + 1, frame),
+            _ => *streak = fresh,
+        }
+        streak.made += 1;
+        *streak
+    }
+
+    /// Follows the making and deleting of framebuffers. Gives the streak that a new one adds to.
+    pub fn follow(&mut self, machine: &Machine, notice: &Notice) -> Option<Streak> {
+        match *notice {
+            Notice::FramebufferMade(id) => Some(self.count(machine.objects.framebuffers[id].created?, machine.frame)),
+            Notice::FramebufferDeleted(id) => {
+                let created = machine.objects.framebuffers[id].created?;
+                let streak = self.0.get_mut(&(created.site, created.function))?;
+                (streak.deleted, streak.deleted_by) = (streak.deleted + 1, Some(machine.now));
+                None
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Streak {
+    /// Whether most of what it made is still there.
+    pub fn piles_up(&self) -> bool {
+        2 * self.deleted < self.made.saturating_sub(1)
+    }
+}

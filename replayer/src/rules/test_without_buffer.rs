@@ -1,0 +1,138 @@
+//! The depth or stencil test is on, the framebuffer has no such buffer, and one would have hidden a fragment.
+//!
+//! Without its buffer a test passes everything, so whatever is drawn last ends up in front. The window usually has
+//! both buffers; a framebuffer object has only what is attached. The replay tries each such draw against a buffer of
+//! its own, and a test that is merely left on during post-processing is a note.
+//!
+//! ```c
+//! // Faulty
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, scene, 0);
+//! glEnable(GL_DEPTH_TEST);
+//!
+//! // Corrected
+//! glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, scene, 0);
+//! glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, depth);
+//! glEnable(GL_DEPTH_TEST);
+//! ```
+//!
+//! Specification: OpenGL 4.5, sections 17.3.5 and 17.3.6.
+
+use fbscope_formats::gl;
+use fbscope_pixel::{Format, Texel};
+use fbscope_raster::{CompareFunc, Image};
+
+use super::{Change, Rule, Violation};
+use crate::diagnosis::{Scene, Watcher};
+use crate::gl::jobs::DrawJob;
+use crate::gl::{Job, Setting, Setup};
+use crate::model::{AttachmentPoint, ImageRef};
+
+pub static RULE: Rule = Rule::warning("test-without-buffer", include_str!("test_without_buffer.rs"));
+
+/// The buffers that this frame's targets lack, by each target's first picture.
+#[derive(Default)]
+pub struct Watch {
+    frame: u64,
+    buffers: Vec<(Option<ImageRef>, Image)>,
+}
+
+const MAX_BUFFERS: usize = 8;
+
+fn identity(setup: &Setup) -> Option<ImageRef> {
+    setup.attached.first()?.reference()
+}
+
+impl Watcher for Watch {
+    fn before(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
+        if std::mem::replace(&mut self.frame, scene.machine.frame) != scene.machine.frame {
+            self.buffers.clear();
+        }
+        match job {
+            Job::Clear(clear) => self.buffers.retain(|(target, _)| *target != identity(&clear.setup)),
+            Job::Draw(draw) if !draw.pipeline.setup.attached.is_empty() => self.draw(scene, draw),
+            _ => {}
+        }
+    }
+}
+
+impl Watch {
+    fn draw(&mut self, scene: &mut Scene<'_>, draw: &DrawJob<'_>) {
+        let (setup, real) = (&draw.pipeline.setup, &draw.pipeline.state);
+        let lacks_depth =
+            real.depth.enabled && real.depth.func != CompareFunc::Always && setup.at(AttachmentPoint::Depth).is_none();
+        let lacks_stencil = real.stencil.enabled && setup.at(AttachmentPoint::Stencil).is_none();
+        if !lacks_depth && !lacks_stencil {
+            return;
+        }
+        let mut state = real.clone();
+        // Flat layers at one depth are not a scene that relies on the test.
+        state.depth.func = match state.depth.func {
+            CompareFunc::Less => CompareFunc::LessEqual,
+            CompareFunc::Greater => CompareFunc::GreaterEqual,
+            other => other,
+        };
+        (state.depth.enabled, state.stencil.enabled) = (lacks_depth, lacks_stencil);
+        let buffer = scene.rasterises.then(|| self.buffer(scene, setup)).flatten();
+        let report = buffer.map(|buffer| scene.machine.rehearse(draw, &state, buffer)).unwrap_or_default();
+        let tests = [
+            (lacks_depth, "depth", Setting::DepthTest, report.failed_depth),
+            (lacks_stencil, "stencil", Setting::StencilTest, report.failed_stencil),
+        ];
+        for (_, test, setting, hidden) in tests.into_iter().filter(|test| test.0) {
+            let violation = violation(scene, setup, test, hidden).because([scene.machine.context.render.by(setting)]);
+            let framebuffer = &scene.machine.objects.framebuffers[setup.id];
+            scene.warn_if(
+                hidden > 0,
+                violation.because([framebuffer.last_set_up(), framebuffer.first_bound]),
+                Some(setup),
+            );
+        }
+    }
+
+    fn buffer(&mut self, scene: &Scene<'_>, setup: &Setup) -> Option<&mut Image> {
+        let known = self.buffers.iter().position(|(target, _)| *target == identity(setup));
+        if known.is_none() {
+            let (render, mut buffer) = (
+                &scene.machine.context.render,
+                Image::new(Format::from_gl(gl::DEPTH24_STENCIL8)?, setup.width, setup.height, 1, 0),
+            );
+            buffer.fill(
+                buffer.region(),
+                Texel::from_depth_stencil(render.clear_depth, render.clear_stencil),
+                [true; 4],
+            );
+            self.buffers.truncate(MAX_BUFFERS - 1);
+            self.buffers.insert(0, (identity(setup), buffer));
+        }
+        self.buffers.get_mut(known.unwrap_or(0)).map(|(_, buffer)| buffer)
+    }
+}
+
+fn violation(scene: &Scene<'_>, setup: &Setup, test: &str, hidden: u64) -> Violation {
+    let effect =
+        if hidden > 0 { format!("; one would have hidden {hidden} fragments of this draw") } else { String::new() };
+    let detail = format!("the {test} test is on, and {} has no {test} buffer{effect}", scene.title(setup));
+    if setup.is_window {
+        return Violation::new(&RULE, detail, format!("ask for {test} bits when making the window"));
+    }
+    let (format, point) = if test == "depth" {
+        ("GL_DEPTH_COMPONENT16", "GL_DEPTH_ATTACHMENT")
+    } else {
+        ("GL_DEPTH24_STENCIL8", "GL_DEPTH_STENCIL_ATTACHMENT")
+    };
+    let (Setup { width, height, samples, .. }, objects) = (setup, &scene.machine.objects);
+    let fix = format!(
+        "attach a {width}×{height} {format} renderbuffer at {point}, and clear it; or switch the test off for this pass"
+    );
+    let (name, framebuffer) = (0x7000_0000 + setup.id.0, objects.framebuffers[setup.id].name);
+    let calls = [
+        format!("glCreateRenderbuffers(1, [{name}])"),
+        format!("glNamedRenderbufferStorageMultisample({name}, {samples}, {format}, {width}, {height})"),
+        format!("glNamedFramebufferRenderbuffer({framebuffer}, {point}, GL_RENDERBUFFER, {name})"),
+    ];
+    let changes = objects.framebuffers[setup.id]
+        .last_set_up()
+        .into_iter()
+        .flat_map(|after| calls.clone().map(|call| Change::After(after, call)));
+    changes.fold(Violation::new(&RULE, detail, fix), Violation::change)
+}

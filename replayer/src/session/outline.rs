@@ -1,0 +1,262 @@
+//! One walk through a capture without rasterising, which finds its passes and all that writes each image.
+
+use std::sync::Arc;
+
+use fbscope_formats::{Call, CallIndex};
+use rustc_hash::FxHashMap;
+
+use super::Session;
+use super::checkpoints::Checkpoint;
+use super::seek::Player;
+use crate::Result;
+use crate::gl::{Job, Listener, Machine, Outcome, Pipeline, Recorded, Setup, status_name};
+use crate::model::*;
+
+#[derive(Default)]
+pub struct Index {
+    pub outline: Arc<Outline>,
+    /// For each image, the runs of calls that write it or try to, in order.
+    pub segments: FxHashMap<ImageId, Vec<Segment>>,
+    /// Each snapshot, with the last call before it that wrote its image.
+    pub snapshots: Vec<(Option<CallIndex>, Recorded)>,
+}
+
+/// A pass, or one call that writes an image directly.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment {
+    pub first: CallIndex,
+    pub last: CallIndex,
+    /// From where replay must rasterise to reproduce all that it reads, the old texels of its targets included.
+    pub needs: Option<CallIndex>,
+}
+
+impl Index {
+    pub fn pass_starts(&self, frame: u64) -> impl Iterator<Item = CallIndex> {
+        let passes = self.outline.frames.get(frame as usize).map_or(0..0, |frame| frame.passes.clone());
+        self.outline.passes[passes].iter().map(|pass| pass.first)
+    }
+}
+
+#[derive(Default)]
+struct Indexer {
+    outline: Outline,
+    index: Index,
+    /// The framebuffer of the pass that is open, and what that pass needs.
+    open: Option<(Arc<Setup>, Option<CallIndex>)>,
+    /// The pipeline of the open pass's last draw. Another draw with it adds nothing but its count.
+    pipeline: Option<Arc<Pipeline>>,
+    last_writers: FxHashMap<ImageId, usize>,
+    open_groups: Vec<usize>,
+}
+
+impl Session {
+    pub(crate) fn index(&mut self) -> Result<Arc<Index>> {
+        if let Some(index) = &self.index {
+            return Ok(index.clone());
+        }
+        let (mut at, mut indexer) = (Checkpoint { machine: self.start(), rasterised_from: None }, Indexer::default());
+        self.walk(&mut at, CallIndex(self.capture.len()), &[], &mut indexer, "indexing")?;
+        indexer.close();
+        let Indexer { mut outline, index, open_groups, .. } = indexer;
+        open_groups.into_iter().for_each(|group| outline.groups[group].last = at.machine.now.call);
+        let (mut first, mut pass) = (CallIndex(0), 0);
+        for &last in self.capture.frame_ends() {
+            let count = outline.passes[pass..].iter().take_while(|pass| pass.first <= last).count();
+            outline.frames.push(Frame { first, last, passes: pass..pass + count });
+            (first, pass) = (CallIndex(last.0 + 1), pass + count);
+        }
+        outline.unsupported = at.machine.unsupported;
+        Ok(self.index.insert(Arc::new(Index { outline: Arc::new(outline), ..index })).clone())
+    }
+}
+
+fn earlier(first: Option<CallIndex>, second: Option<CallIndex>) -> Option<CallIndex> {
+    first.into_iter().chain(second).min()
+}
+
+impl Indexer {
+    fn close(&mut self) {
+        self.pipeline = None;
+        let (Some((setup, needs)), Some(pass)) = (self.open.take(), self.outline.passes.last()) else { return };
+        for level in setup.attached.iter().filter_map(|attached| attached.image()) {
+            let segments = self.index.segments.entry(level.image).or_default();
+            if segments.last().is_none_or(|last| last.first != pass.first) {
+                segments.push(Segment { first: pass.first, last: pass.last, needs });
+            }
+        }
+    }
+
+    fn begin(&mut self, machine: &Machine, kind: PassKind, title: String) -> &mut Pass {
+        self.close();
+        let call = machine.now.call;
+        self.outline.passes.push_mut(Pass {
+            kind,
+            frame: machine.frame,
+            first: call,
+            last: call,
+            framebuffer: None,
+            title,
+            group: machine.context.debug_groups.last().map(|name| name.to_string()),
+            status: status_name(fbscope_formats::gl::FRAMEBUFFER_COMPLETE),
+            complete: true,
+            draws: 0,
+            clears: 0,
+            blits: 0,
+            writes: Vec::new(),
+            reads: Vec::new(),
+            sources: Vec::new(),
+        })
+    }
+
+    /// Makes sure that the last pass is one into this framebuffer, and extends it to the current call.
+    fn enter(&mut self, machine: &Machine, setup: &Arc<Setup>) {
+        let continues = |(open, _): &(Arc<Setup>, _)| {
+            Arc::ptr_eq(open, setup) || (open.has_same_images(setup) && open.status() == setup.status())
+        };
+        if !self.open.as_ref().is_some_and(continues)
+            || self.outline.passes.last().is_none_or(|pass| pass.frame != machine.frame)
+        {
+            let framebuffer = &machine.objects.framebuffers[setup.id];
+            let pass = self.begin(machine, PassKind::Render, framebuffer.title());
+            (pass.framebuffer, pass.status, pass.complete) =
+                (Some(framebuffer.name), status_name(setup.status()), setup.is_complete());
+            let shown = |attached: &&crate::gl::Attached| {
+                !setup.is_window
+                    || attached.point.aspect() != Aspect::Color
+                    || setup.routed().any(|(_, routed)| routed.point == attached.point)
+            };
+            let images = setup
+                .attached
+                .iter()
+                .filter(shown)
+                .filter_map(|attached| Some((attached.point, attached.reference()?)));
+            pass.writes = images.map(|(point, image)| written(machine, point, image)).collect();
+            let old = pass.writes.iter().filter_map(|write| machine.objects.images[write.image.id].needs).min();
+            self.open = Some((setup.clone(), old));
+        }
+        if let Some(pass) = self.outline.passes.last_mut() {
+            pass.last = machine.now.call;
+        }
+    }
+
+    /// Notes what the last pass reads, and that it is now the latest writer of its images.
+    fn connect(&mut self, job: &Job<'_>) {
+        let index = self.outline.passes.len() - 1;
+        let pass = &mut self.outline.passes[index];
+        for source in job.sources() {
+            if let Some(&writer) = self.last_writers.get(&source.id).filter(|_| !pass.reads.contains(&source)) {
+                pass.reads.push(source);
+                pass.sources.push(writer);
+            }
+        }
+        job.each_written(|image| _ = self.last_writers.insert(image, index));
+    }
+
+    fn render(&mut self, machine: &Machine, setup: &Arc<Setup>, job: &Job<'_>) {
+        self.enter(machine, setup);
+        if let Some(pass) = self.outline.passes.last_mut() {
+            *match job {
+                Job::Clear(_) => &mut pass.clears,
+                Job::Blit(_) => &mut pass.blits,
+                _ => &mut pass.draws,
+            } += 1;
+        }
+        if let (Job::Draw(draw), Some(last)) = (job, &self.pipeline)
+            && Arc::ptr_eq(&draw.pipeline, last)
+        {
+            return;
+        }
+        self.pipeline = job.pipeline().cloned();
+        self.connect(job);
+        if let Some((_, needs)) = &mut self.open {
+            *needs = earlier(*needs, machine.input_needs(job));
+        }
+    }
+
+    fn transfer(&mut self, machine: &Machine, job: &Job<'_>) {
+        let mut images = Vec::new();
+        job.each_written(|image| images.push(image));
+        images.dedup();
+        let is_attached = |image: &ImageId| {
+            self.open
+                .iter()
+                .flat_map(|(setup, _)| &setup.attached)
+                .any(|attached| attached.level.is_some_and(|level| level.image == *image))
+        };
+        if images.iter().any(is_attached) {
+            self.close();
+        }
+        let (call, input) = (machine.now.call, machine.input_needs(job));
+        for &image in &images {
+            let needs = earlier(input, machine.objects.images[image].needs);
+            self.index.segments.entry(image).or_default().push(Segment { first: call, last: call, needs });
+        }
+        // Copies and mipmaps of pictures that were only uploaded are no part of a frame's structure.
+        let (title, first) = match (job, images.first(), input) {
+            (Job::Mipmap(mipmap), Some(&first), Some(_)) => {
+                (format!("mipmaps of {}", machine.objects.textures[mipmap.texture].title()), first)
+            }
+            (Job::Copy(_), Some(&first), Some(_)) => (format!("copy to {}", machine.objects.image_title(first)), first),
+            _ => return,
+        };
+        let aspect = Aspect::main(machine.objects.images[first].pixels.format());
+        let point = match aspect {
+            Aspect::Color => AttachmentPoint::Color(0),
+            Aspect::Depth => AttachmentPoint::Depth,
+            Aspect::Stencil => AttachmentPoint::Stencil,
+        };
+        let layer = if let Job::Copy(copy) = job { copy.to[2] as u32 } else { 0 };
+        self.begin(machine, PassKind::Transfer, title).writes =
+            vec![written(machine, point, ImageRef { id: first, layer, aspect })];
+        self.connect(job);
+    }
+}
+
+fn written(machine: &Machine, point: AttachmentPoint, image: ImageRef) -> PassImage {
+    let pixels = &machine.objects.images[image.id].pixels;
+    let (object, format) = (machine.picture_title(image), pixels.format().name().trim_start_matches("GL_"));
+    PassImage {
+        point,
+        image,
+        object,
+        format,
+        width: pixels.width(),
+        height: pixels.height(),
+        samples: pixels.samples(),
+    }
+}
+
+impl Listener for Indexer {
+    fn job(&mut self, machine: &mut Machine, job: &Job<'_>) {
+        match job.target() {
+            Some(setup) => self.render(machine, setup, job),
+            None => self.transfer(machine, job),
+        }
+        Player { rasterises: false }.job(machine, job);
+    }
+
+    fn called(&mut self, machine: &mut Machine, call: &Call, outcome: &Outcome) {
+        if let Some(id) = machine.refused_target(call, outcome) {
+            let setup = machine.setup(id);
+            self.enter(machine, &setup);
+        }
+        for snapshot in call.extras.iter().flat_map(|extras| &extras.snapshots) {
+            if let Some(recorded) = machine.recorded(snapshot) {
+                self.index
+                    .snapshots
+                    .push((machine.objects.images[recorded.image.id].written.map(|stamp| stamp.call), recorded));
+            }
+        }
+        let (groups, now) = (&machine.context.debug_groups, machine.now.call);
+        while self.open_groups.len() > groups.len()
+            && let Some(group) = self.open_groups.pop()
+        {
+            self.outline.groups[group].last = now;
+        }
+        for name in &groups[self.open_groups.len()..] {
+            let depth = self.open_groups.len() as u32;
+            self.open_groups.push(self.outline.groups.len());
+            self.outline.groups.push(DebugGroup { name: name.to_string(), depth, first: now, last: now });
+        }
+    }
+}

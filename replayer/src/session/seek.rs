@@ -1,0 +1,126 @@
+//! Brings a machine to a call, rasterising no more than the question needs.
+
+use fbscope_formats::{Call, CallIndex};
+
+use super::checkpoints::Checkpoint;
+use super::{Progress, Session};
+use crate::gl::{Job, Listener, Machine, Outcome};
+use crate::{Error, Result};
+
+/// How many evenly spaced checkpoints a walk through a whole capture leaves.
+const SPREAD: u64 = 256;
+/// No two of those are closer than this many calls.
+const LEAST_SPACING: u64 = 2000;
+/// Progress is reported after this many calls, or 64 times as much rasterising.
+const PROGRESS_INTERVAL: u64 = 4096;
+
+/// Executes every job, or only those whose result needs no rasterising.
+pub struct Player {
+    pub rasterises: bool,
+}
+
+impl Listener for Player {
+    fn job(&mut self, machine: &mut Machine, job: &Job<'_>) {
+        if self.rasterises || (job.target().is_none() && machine.input_needs(job).is_none()) {
+            machine.run(job, None);
+        } else {
+            machine.skip(job);
+        }
+    }
+
+    fn called(&mut self, machine: &mut Machine, call: &Call, _: &Outcome) {
+        if let Some(extras) = call.extras.as_ref().filter(|_| self.rasterises) {
+            extras.snapshots.iter().for_each(|snapshot| machine.restore(snapshot));
+        }
+    }
+}
+
+impl Session {
+    /// Steps a machine until `end` is its next call.
+    pub(crate) fn advance(
+        &mut self,
+        machine: &mut Machine,
+        end: CallIndex,
+        listener: &mut dyn Listener,
+        task: &'static str,
+    ) -> Result<()> {
+        let mut reported = (machine.next.0, machine.work);
+        while machine.next < end {
+            let chunk = self.capture.chunk(machine.next)?;
+            let calls = &chunk.calls
+                [(machine.next.0 - chunk.first.0) as usize..(end.min(chunk.end()).0 - chunk.first.0) as usize];
+            for call in calls {
+                machine.step(call, listener);
+                if machine.next.0 - reported.0 + (machine.work - reported.1) / 64 >= PROGRESS_INTERVAL {
+                    reported = (machine.next.0, machine.work);
+                    let progress = Progress { task, done: machine.next.0, total: self.capture.len() };
+                    if self.on_progress.as_mut().is_some_and(|callback| callback(progress).is_break()) {
+                        return Err(Error::Cancelled);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Steps to `end`, leaving checkpoints at even spaces and at `stops`.
+    pub(super) fn walk(
+        &mut self,
+        at: &mut Checkpoint,
+        end: CallIndex,
+        stops: &[CallIndex],
+        listener: &mut dyn Listener,
+        task: &'static str,
+    ) -> Result<()> {
+        let spacing = (self.capture.len() / SPREAD).max(LEAST_SPACING);
+        while at.machine.next < end {
+            let even = CallIndex((at.machine.next.0 / spacing + 1) * spacing);
+            let stop = stops.iter().copied().find(|&stop| stop > at.machine.next).unwrap_or(end).min(even).min(end);
+            self.advance(&mut at.machine, stop, listener, task)?;
+            self.checkpoints.keep(at);
+        }
+        Ok(())
+    }
+
+    /// The machine after a call. Its images hold only what was uploaded.
+    pub(crate) fn state_after(&mut self, call: CallIndex) -> Result<Machine> {
+        if call.0 >= self.capture.len() {
+            return Err(fbscope_formats::Error::NoSuchCall { wanted: call.0, calls: self.capture.len() }.into());
+        }
+        self.seek(CallIndex(call.0 + 1), None)
+    }
+
+    /// The machine before the call `next`, with every job from `needs` on executed.
+    pub(crate) fn seek(&mut self, next: CallIndex, needs: Option<CallIndex>) -> Result<Machine> {
+        let needs = needs.filter(|&needs| needs < next);
+        let from = needs.unwrap_or(next);
+        let suits =
+            |kept: &Checkpoint| kept.machine.next <= from || kept.rasterised_from.is_some_and(|first| first <= from);
+        let kept = self.checkpoints.latest(next, suits).cloned();
+        let mut at = kept.unwrap_or_else(|| Checkpoint { machine: self.start(), rasterised_from: None });
+        if at.machine.next < from {
+            at.rasterised_from = None;
+            self.walk(&mut at, from, &[], &mut Player { rasterises: false }, "seeking")?;
+        }
+        if needs.is_some() {
+            at.rasterised_from.get_or_insert(from);
+            // A pixel's history starts again from the beginning of each pass of the frame in view.
+            let frame = self.capture.frame_of(CallIndex(next.0 - 1));
+            let stops: Vec<_> = self.index.iter().flat_map(|index| index.pass_starts(frame)).collect();
+            self.walk(&mut at, next, &stops, &mut Player { rasterises: true }, "replaying")?;
+        }
+        Ok(at.machine)
+    }
+
+    /// Executes everything. It keeps only the ends of the last frames, where the picture asked for next will be.
+    pub(super) fn replay_all(&mut self) -> Result<Machine> {
+        let mut at = Checkpoint { machine: self.start(), rasterised_from: Some(CallIndex(0)) };
+        let capture = self.capture.clone();
+        let ends = capture.frame_ends();
+        for last in &ends[ends.len().saturating_sub(2)..] {
+            self.advance(&mut at.machine, CallIndex(last.0 + 1), &mut Player { rasterises: true }, "replaying")?;
+            self.checkpoints.keep(&at);
+        }
+        Ok(at.machine)
+    }
+}

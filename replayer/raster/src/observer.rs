@@ -20,7 +20,7 @@ pub struct Pixel {
 #[derive(Clone, Debug, Default)]
 pub struct Observer {
     pub pixels: Vec<Pixel>,
-    /// Draws and blits may leave every other pixel as it was, which is much faster. Their reports count only what was done.
+    /// Draws and blits may leave every other pixel as it was, which is much faster. Reports count only that.
     pub only: bool,
     /// What commands add to; for each pixel, in the order it happened.
     pub fragments: Vec<Fragment>,

@@ -97,14 +97,19 @@ impl LogicOp {
 
 vectorised! {
     fn add_terms(out: &mut Lanes, first: Term<'_>, second: Term<'_>) {
-        let value = |term: Term<'_>, lane: usize| term.color.floats()[lane] * (term.base + term.slope * term.by.floats()[lane]);
+        let value =
+            |term: Term<'_>, lane: usize| term.color.floats()[lane] * (term.base + term.slope * term.by.floats()[lane]);
         each_lane!(float out, |lane| value(first, lane) + value(second, lane));
     }
 }
 
 vectorised! {
     fn pick_extreme(out: &mut Lanes, source: &Lanes, destination: &Lanes, largest: bool) {
-        each_lane!(out, |lane| if (source.floats()[lane] > destination.floats()[lane]) == largest { source.0[lane] } else { destination.0[lane] });
+        each_lane!(out, |lane| if (source.floats()[lane] > destination.floats()[lane]) == largest {
+            source.0[lane]
+        } else {
+            destination.0[lane]
+        });
     }
 }
 

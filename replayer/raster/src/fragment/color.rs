@@ -93,7 +93,8 @@ impl ColorWriter {
             _ => None,
         };
         if let Some([low, high]) = range {
-            let dual = matches!(mixing, Mixing::Blend(buffer, _) if buffer.rgb.is_dual_source() || buffer.alpha.is_dual_source());
+            let buffer = &plan.state.colors[target.buffer];
+            let dual = [buffer.rgb, buffer.alpha].into_iter().any(Blend::is_dual_source);
             for (source, clamped) in sources.iter_mut().zip(&mut self.clamped).take(1 + usize::from(dual)) {
                 clamped.iter_mut().zip(*source).for_each(|(clamped, values)| lanes::clamp(clamped, values, low, high));
                 *source = clamped.each_ref();

@@ -231,10 +231,12 @@ vectorised! {
             StencilOp::Decrement | StencilOp::DecrementWrap => (1, -1),
             StencilOp::Invert => (-1, -1),
         };
-        let (low, high) = if matches!(op, StencilOp::Increment | StencilOp::Decrement) { (0, largest) } else { (i32::MIN, i32::MAX) };
+        let (low, high) =
+            if matches!(op, StencilOp::Increment | StencilOp::Decrement) { (0, largest) } else { (i32::MIN, i32::MAX) };
         each_lane!(words, |lane| {
             let old = words.0[lane];
-            let new = ((old >> shift) as i32 & largest).wrapping_mul(factor).wrapping_add(term).max(low).min(high) as u32;
+            let new =
+                ((old >> shift) as i32 & largest).wrapping_mul(factor).wrapping_add(term).max(low).min(high) as u32;
             let changing = if has(lanes, lane) { bits << shift } else { 0 };
             old & !changing | new << shift & changing
         });

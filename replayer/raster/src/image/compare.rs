@@ -150,17 +150,25 @@ impl Image {
     ) -> Comparison {
         let mut comparison = Comparison::default();
         let Some(addressing) = pixels.addressing(region) else { return comparison };
-        let client = pixels.format.layout();
+        let (client, mut own_bytes) = (pixels.format.layout(), Vec::new());
         let rules: Vec<_> = (self.aspects().filter(|&aspect| pixels.has(aspect)))
             .map(|aspect| (aspect, Rule::new(aspect, self.layout(), client, tolerance)))
             .collect();
         let rows = self.client_rows(region).filter(|row| row.start.sample == 0 && !rules.is_empty());
         for row in rows.take_while(|row| addressing.row(row.client[1], row.client[2]) < bytes.len()) {
-            let [x, y, z] = row.client;
+            let ([x, y, z], size) = (row.client, pixels.format.pixel_bytes());
+            own_bytes.resize(row.length * size, 0);
+            // Pixels with the very same bytes need no decoding.
+            let plain = row.bytes(&addressing, pixels).and_then(|range| bytes.get(range));
+            let plain = plain.filter(|_| transfer.is_none() && self.shuffle_row(&row, pixels, &mut own_bytes));
             for step in 0..row.length as u32 {
-                let at = Location { x: row.start.x + step, ..row.start };
+                let (at, place) = (Location { x: row.start.x + step, ..row.start }, step as usize * size);
                 let mut defined = rules.iter().filter(|(aspect, _)| self.is_defined(*aspect, at)).peekable();
                 let any_defined = defined.peek().is_some();
+                if !any_defined || plain.is_some_and(|theirs| theirs[place..][..size] == own_bytes[place..][..size]) {
+                    comparison.count(any_defined, None);
+                    continue;
+                }
                 let own = client.quantise(self.read_for(at, pixels.format, transfer));
                 let other = addressing.read(bytes, x + step, y, z);
                 let differs = defined.any(|(_, rule)| rule.differs(own, other));

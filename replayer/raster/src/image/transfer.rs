@@ -23,6 +23,15 @@ pub(super) struct Row {
     pub client: [u32; 3],
 }
 
+impl Row {
+    /// Where it lies in a program's memory, unless its pixels are bits or byte-swapped.
+    pub fn bytes(&self, addressing: &Addressing, pixels: &Pixels) -> Option<std::ops::Range<usize>> {
+        let ([x, y, z], size) = (self.client, pixels.format.pixel_bytes());
+        let start = addressing.row(y, z) + x as usize * size;
+        addressing.is_plain().then_some(start..start + self.length * size)
+    }
+}
+
 impl Pixels {
     pub(super) fn addressing(&self, region: Region) -> Option<Addressing> {
         let [width, height] = [region.rect.width, region.rect.height].map(|side| side.max(0) as u32);
@@ -46,11 +55,11 @@ impl Image {
         let color = self.has(Aspect::Color);
         let mask =
             layout.write_mask(if color { [true; 4] } else { [client.has_depth(), client.has_stencil(), false, false] });
-        let plain = transfer.is_none() && addressing.is_plain();
+
         for row in self.client_rows(region) {
             let (index, [x, y, z]) = (self.shape().index(row.start), row.client);
-            let start = addressing.row(y, z) + x as usize * client.pixel_bytes();
-            let source = bytes.get(start..start + row.length * client.pixel_bytes()).filter(|_| plain);
+            let source =
+                row.bytes(&addressing, pixels).filter(|_| transfer.is_none()).and_then(|range| bytes.get(range));
             let target = &mut self.bytes_mut()[index * layout.bytes()..][..row.length * layout.bytes()];
             if source.is_some_and(|source| super::copy::shuffle_bytes(source, client.layout(), target, &layout)) {
                 continue;
@@ -71,18 +80,29 @@ impl Image {
     /// the image, and the bytes between rows, stay as they were.
     pub fn download(&self, region: Region, pixels: &Pixels, bytes: &mut [u8], transfer: Transfer<'_>) {
         let Some(addressing) = pixels.addressing(region) else { return };
-        let span = addressing.span();
-        let within = |row: &Row| row.start.sample == 0 && addressing.row(row.client[1], row.client[2]) < span.end;
-        for row in self.client_rows(region).filter(within) {
+        for row in self.client_rows(region).filter(|row| row.start.sample == 0) {
             let [x, y, z] = row.client;
             if addressing.row(y, z) >= bytes.len() {
                 break;
+            }
+            let plain =
+                row.bytes(&addressing, pixels).filter(|_| transfer.is_none()).and_then(|range| bytes.get_mut(range));
+            if plain.is_some_and(|target| self.shuffle_row(&row, pixels, target)) {
+                continue;
             }
             for step in 0..row.length as u32 {
                 let texel = self.read_for(Location { x: row.start.x + step, ..row.start }, pixels.format, transfer);
                 addressing.write(bytes, x + step, y, z, texel);
             }
         }
+    }
+
+    /// Gives a row as pixels if that takes no more than moving bytes; false otherwise.
+    pub(super) fn shuffle_row(&self, row: &Row, pixels: &Pixels, target: &mut [u8]) -> bool {
+        let size = self.layout().bytes();
+        let start = self.shape().index(row.start) * size;
+        let source = self.bytes().get(start..start + row.length * size).filter(|_| !self.format.base().is_legacy());
+        source.is_some_and(|source| super::copy::shuffle_bytes(source, self.layout(), target, pixels.format.layout()))
     }
 
     /// A sample on its way to pixels of that format.

@@ -111,7 +111,9 @@ vectorised! {
             ComponentType::Unorm if bits <= 16 && largest as f32 * scale == 1.0 => {
                 each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as i32 as f32 * scale);
             }
-            ComponentType::Unorm => each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as f32 / largest as f32),
+            ComponentType::Unorm => {
+                each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as f32 / largest as f32)
+            }
             ComponentType::Snorm => {
                 let positive = (largest >> 1) as f32;
                 each_lane!(float out, |lane| {
@@ -140,7 +142,9 @@ vectorised! {
             (ComponentType::Unorm, _) => {
                 each_lane!(words, |lane| words.0[lane] & keep | number::to_unorm(floats[lane], bits.max(17)) << shift);
             }
-            (ComponentType::Float, 16) => each_lane!(words, |lane| words.0[lane] & keep | to_half(values.0[lane]) << shift),
+            (ComponentType::Float, 16) => {
+                each_lane!(words, |lane| words.0[lane] & keep | to_half(values.0[lane]) << shift)
+            }
             (ComponentType::Float, 32) => *words = *values,
             _ => each_lane!(words, |lane| words.0[lane] & keep | field.encode(values.0[lane])),
         }

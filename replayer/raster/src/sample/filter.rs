@@ -191,7 +191,9 @@ vectorised! {
     fn bilinear(out: &mut Lanes, corners: &[Lanes; 4], across: &Lanes, up: &Lanes) {
         let [a, b, c, d] = [corners[0].floats(), corners[1].floats(), corners[2].floats(), corners[3].floats()];
         let (across, up) = (across.floats(), up.floats());
-        each_lane!(float out, |lane| lerp(lerp(a[lane], b[lane], across[lane]), lerp(c[lane], d[lane], across[lane]), up[lane]));
+        each_lane!(float out, |lane| {
+            lerp(lerp(a[lane], b[lane], across[lane]), lerp(c[lane], d[lane], across[lane]), up[lane])
+        });
     }
 }
 
@@ -212,7 +214,8 @@ vectorised! {
         let (low, high) = if normalised { (0.0, 1.0) } else { (f32::NEG_INFINITY, f32::INFINITY) };
         each_lane!(float depths, |lane| {
             let (reference, depth) = (limit(references.floats()[lane], low, high), depths.floats()[lane]);
-            if (reference < depth) & less | (reference == depth) & equal | (reference > depth) & greater { 1.0 } else { 0.0 }
+            let passes = (reference < depth) & less | (reference == depth) & equal | (reference > depth) & greater;
+            if passes { 1.0 } else { 0.0 }
         });
     }
 }

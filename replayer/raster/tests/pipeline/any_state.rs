@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 use fbscope_glsl::Program;
 use fbscope_pixel::{ClientFormat, Format, PixelStore};
 use fbscope_raster::*;
+use proptest::array::{uniform3, uniform4};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::rig::*;
 
@@ -26,7 +27,8 @@ static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
 });
 
 fn float() -> impl Strategy<Value = f32> {
-    prop_oneof![12 => -2f32..2.0, 2 => -20f32..20.0, 1 => any::<u32>().prop_map(f32::from_bits), 1 => select(&[0.0, f32::NAN, f32::INFINITY, f32::MIN][..])]
+    let special = select(&[0.0, f32::NAN, f32::INFINITY, f32::MIN][..]);
+    prop_oneof![12 => -2f32..2.0, 2 => -20f32..20.0, 1 => any::<u32>().prop_map(f32::from_bits), 1 => special]
 }
 
 fn integer() -> impl Strategy<Value = i32> {
@@ -73,18 +75,23 @@ fn state(flags: u32, [a, b, c, d]: [f32; 4]) -> State {
     State { scissor_test: true, scissor: Rect::new(1, 0, i32::MAX, i32::MAX), ..state }
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+fn check<S: Strategy>(inputs: S, property: impl Fn(S::Value)) {
+    let config = Config { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let passes = |input| {
+        property(input);
+        Ok(())
+    };
+    TestRunner::new(config).run(&inputs, passes).unwrap();
+}
 
-    #[test]
-    fn commands_stay_within_the_scissor(
-        (color, source) in (image(), image()),
-        (flags, numbers) in (any::<u32>(), [float(), float(), float(), float()]),
-        vertices in prop::collection::vec([float(), float(), float(), float()], 0..9),
-        [from, to] in [[integer(), integer(), integer(), integer()], [integer(), integer(), integer(), integer()]],
-    ) {
+#[test]
+fn commands_stay_within_the_scissor() {
+    let (vertices, corners) = (prop::collection::vec(uniform4(float()), 0..9), || uniform4(integer()));
+    let inputs = (image(), image(), any::<u32>(), uniform4(float()), vertices, corners(), corners());
+    check(inputs, |(color, source, flags, numbers, vertices, from, to)| {
         let depth = Image::new(format("DEPTH32F_STENCIL8"), 7, 5, 1, color.samples());
-        let observer = (flags >> 16 & 1 != 0).then(|| Observer { pixels: vec![Pixel { x: to[0], y: to[1], layer: 0 }], ..Observer::default() });
+        let observer = (flags >> 16 & 1 != 0)
+            .then(|| Observer { pixels: vec![Pixel { x: to[0], y: to[1], layer: 0 }], ..Observer::default() });
         let mut rig = Rig { color, depth, state: state(flags, numbers), observer };
         let before = rig.color.texel(Location::default());
         let mut texture = texture(&[&source, &source], MipFilter::LinearMipmapLinear);
@@ -92,21 +99,38 @@ proptest! {
         rig.draw_with(&PROGRAMS[flags as usize % 5], &[texture], Mode::from_gl((flags >> 17) % 14).unwrap(), &vertices);
         rig.blit(&source, from, to, Filter::Linear);
         rig.run(|state, targets, observer| {
-            let kind = [PixelKind::Color, PixelKind::Depth, PixelKind::DepthStencil, PixelKind::Bitmap][(flags >> 30) as usize];
+            let kind = [PixelKind::Color, PixelKind::Depth, PixelKind::DepthStencil, PixelKind::Bitmap]
+                [(flags >> 30) as usize];
             let ([x, y, zoom_x, zoom_y], image) = (numbers, &source);
-            draw_pixels(&PixelRectangle { image, kind, position: [x, y, x], zoom: [zoom_x, zoom_y], color: numbers, shading: None, varyings: &[], state }, targets, observer)
+            draw_pixels(
+                &PixelRectangle {
+                    image,
+                    kind,
+                    position: [x, y, x],
+                    zoom: [zoom_x, zoom_y],
+                    color: numbers,
+                    shading: None,
+                    varyings: &[],
+                    state,
+                },
+                targets,
+                observer,
+            )
         });
         rig.clear(numbers);
-        prop_assert_eq!(rig.color.texel(Location::default()), before);
-    }
+        assert_eq!(rig.color.texel(Location::default()), before);
+    });
+}
 
-    #[test]
-    fn transfers_keep_the_shape_of_an_image(
-        (mut image, source) in (image(), image()),
-        ([x, y, width, height], to) in ([integer(), integer(), integer(), integer()], [integer(), integer(), integer()]),
-        mut bytes in prop::collection::vec(any::<u8>(), 0..200),
-    ) {
-        let (shape, region) = (image.region(), Region { rect: Rect::new(x, y, width, height), layer: to[0] as u32, layers: to[1] as u32 });
+#[test]
+fn transfers_stay_within_their_images() {
+    let inputs =
+        (image(), image(), uniform4(integer()), uniform3(integer()), prop::collection::vec(any::<u8>(), 0..200));
+    check(inputs, |(mut image, source, [x, y, width, height], to, mut bytes)| {
+        let (shape, region) = (
+            image.region(),
+            Region { rect: Rect::new(x, y, width, height), layer: to[0] as u32, layers: to[1] as u32 },
+        );
         let pixels = Pixels { format: ClientFormat::new(0x1908, 0x1401).unwrap(), store: PixelStore::default() };
         image.upload(region, &pixels, &bytes, None);
         image.upload_compressed(region, &bytes);
@@ -115,6 +139,8 @@ proptest! {
         image.compare_pixels(region, &pixels, &bytes, None, 3);
         image.download(region, &pixels, &mut bytes, None);
         image.downsample(x > 0);
-        prop_assert!(image.compare(Aspect::Color, region, &source, 3).compared <= shape.rect.area() * u64::from(shape.layers));
-    }
+        assert!(
+            image.compare(Aspect::Color, region, &source, 3).compared <= shape.rect.area() * u64::from(shape.layers)
+        );
+    });
 }

@@ -135,7 +135,7 @@ impl Rig {
     }
 
     pub fn blit(&mut self, source: &Image, from: [i32; 4], to: [i32; 4], filter: Filter) -> Report {
-        let aspect = source.has(Aspect::Color).then_some(Aspect::Color).unwrap_or(Aspect::Depth);
+        let aspect = if source.has(Aspect::Color) { Aspect::Color } else { Aspect::Depth };
         self.run(|state, targets, observer| {
             let scissor = state.active_scissor();
             blit(

@@ -14,7 +14,7 @@ pub fn scene(observer: Option<Observer>) -> Rig {
         vec![painted("SRGB8_ALPHA8", [37, 20, 1], |x, y, _| [0, 1, 2, 3].map(|n| noise(x * 99 + y * 4 + n).abs()))];
     (0..5).for_each(|level| levels.push(levels[level].downsample(false).0));
     let corner = |n: u32| {
-        let (reach, w) = (if n / 3 % 100 == 0 { 1.5 } else { 0.05 }, 1.5 + noise(n + 7));
+        let (reach, w) = (if n % 300 < 3 { 1.5 } else { 0.05 }, 1.5 + noise(n + 7));
         let [x, y, z] = [0, 1, 2].map(|axis| (noise(n / 3 * 3 + axis + 100_000) + reach * noise(n * 3 + axis)) * w);
         [x, y, z, w]
     };

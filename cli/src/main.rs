@@ -1,61 +1,89 @@
-//! The `fbscope` command.
+//! The `fbscope` command: its subcommands, and the exit status.
 
+mod arguments;
+mod commands;
+mod files;
+mod picture;
+mod progress;
 mod run;
+mod sarif;
+mod summary;
+mod terminal;
+mod text;
 
-use std::error::Error;
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use fbscope_formats::{Capture, Omit, escape};
+
+use crate::commands::{check, convert, diff, dump, explain, export, history, info, replay, report, tree};
+use crate::terminal::Terminal;
+
+/// An error is a message for the user, and exit status 2.
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The exit status when nothing is wrong.
+const FINE: u8 = 0;
+/// The exit status for errors or warnings found, a mismatch or a difference.
+const FOUND: u8 = 1;
+/// The exit status for unusable input or usage.
+const UNUSABLE: u8 = 2;
 
 /// The OpenGL framebuffer debugger
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "fbscope", version)]
+#[command(
+    after_help = "Exit status: 0 nothing wrong; 1 findings, a mismatch or a difference; 2 unusable input or usage."
+)]
 enum Command {
-    /// Record a program's GL calls
+    /// Record a program's GL calls, then print its findings
     Run(run::Arguments),
-    /// Describe a capture
-    Info { file: PathBuf },
+    /// Find framebuffer faults, with their causes and fixes
+    Check(check::Arguments),
+    /// Say what a rule means, or list the rules
+    Explain(explain::Arguments),
+    /// Describe a capture: program, driver, size and what private matter it holds
+    Info(info::Arguments),
     /// Print the calls, one a line
-    Dump { file: PathBuf },
-    /// Convert between .fbcap and .ron
-    Convert {
-        /// Drop every snapshot and every pixel read back
-        #[arg(long)]
-        strip: bool,
-        /// Drop the command line and folder names
-        #[arg(long)]
-        redact: bool,
-        input: PathBuf,
-        output: PathBuf,
-    },
+    Dump(dump::Arguments),
+    /// Show the framebuffers, their attachments and their status
+    Tree(tree::Arguments),
+    /// Execute every call, and optionally compare with what the driver did
+    Replay(replay::Arguments),
+    /// Save an attachment as .png or .exr
+    Export(export::Arguments),
+    /// List everything that wrote a pixel, or tried to
+    History(history::Arguments),
+    /// Convert between .fbcap and .ron, or from an apitrace .trace
+    Convert(convert::Arguments),
+    /// Find where two captures part
+    Diff(diff::Arguments),
+    /// Write one self-contained HTML page for a bug tracker
+    Report(report::Arguments),
 }
 
-fn execute(command: Command) -> Result<u8, Box<dyn Error + Send + Sync>> {
-    match command {
-        Command::Run(arguments) => return run::run(&arguments),
-        Command::Info { file } => {
-            let capture = Capture::open(file)?;
-            println!("{}", serde_json::json!({"calls": capture.len(), "frames": capture.frame_ends().len()}));
-        }
-        Command::Dump { file } => {
-            let mut out = BufWriter::new(io::stdout().lock());
-            for chunk in Capture::open(file)?.chunks() {
-                chunk?.iter().try_for_each(|(index, call)| writeln!(out, "{index} {call}"))?;
-            }
-        }
-        Command::Convert { strip, redact, input, output } => {
-            Capture::open(input)?.save(output, Omit { pictures: strip, private: redact })?;
-        }
-    }
-    Ok(0)
+fn execute(command: &Command) -> Result<u8> {
+    let out = &mut Terminal::stdout();
+    let status = match command {
+        Command::Run(arguments) => run::run(arguments),
+        Command::Check(arguments) => check::run(arguments, out),
+        Command::Explain(arguments) => explain::run(arguments, out),
+        Command::Info(arguments) => info::run(arguments, out),
+        Command::Dump(arguments) => dump::run(arguments, out),
+        Command::Tree(arguments) => tree::run(arguments, out),
+        Command::Replay(arguments) => replay::run(arguments, out),
+        Command::Export(arguments) => export::run(arguments, out),
+        Command::History(arguments) => history::run(arguments, out),
+        Command::Convert(arguments) => convert::run(arguments),
+        Command::Diff(arguments) => diff::run(arguments, out),
+        Command::Report(arguments) => report::run(arguments, out),
+    };
+    out.flush()?;
+    status
 }
 
 fn main() -> ExitCode {
-    ExitCode::from(execute(Command::parse()).unwrap_or_else(|error| {
-        eprintln!("error: {}", escape(&error.to_string()));
-        2
+    ExitCode::from(execute(&Command::parse()).unwrap_or_else(|error| {
+        terminal::say(terminal::BAD, "error", error);
+        UNUSABLE
     }))
 }

@@ -5,6 +5,7 @@
 
 mod device;
 mod diagnosis;
+mod diff;
 mod error;
 mod gl;
 mod history;
@@ -15,6 +16,7 @@ mod verify;
 
 pub use device::Profile;
 pub use diagnosis::Checker;
+pub use diff::{Comparison, Contrast, Difference, DifferenceImage, DifferenceKind, diff};
 pub use error::{Error, Result};
 pub use model::*;
 pub use rules::{rule, rules};

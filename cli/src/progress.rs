@@ -1,0 +1,49 @@
+//! A progress bar on standard error. It shows only on a terminal, and only once the work has taken a while.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use fbscope_replayer::Session;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+const QUIET_START: Duration = Duration::from_millis(400);
+
+/// Dropping it clears the bar.
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    fn new(bar: ProgressBar, template: &str) -> Self {
+        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self(bar.with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear))
+    }
+
+    /// Follows whatever the session does.
+    pub fn watch(session: &mut Session) -> Self {
+        let this = Self::new(ProgressBar::new(0), "{msg} [{bar:30}] call {human_pos} of {human_len}");
+        let (bar, start) = (this.0.clone(), Instant::now());
+        session.on_progress(move |progress| {
+            if start.elapsed() > QUIET_START && !bar.is_finished() {
+                bar.set_length(progress.total);
+                bar.set_position(progress.done);
+                bar.set_message(progress.task);
+            }
+            ControlFlow::Continue(())
+        });
+        this
+    }
+
+    /// For work of unknown length.
+    pub fn spinner(task: &'static str) -> Self {
+        let this = Self::new(ProgressBar::new_spinner().with_message(task), "{msg} {spinner} {elapsed}");
+        if !this.0.is_hidden() {
+            this.0.enable_steady_tick(QUIET_START);
+        }
+        this
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

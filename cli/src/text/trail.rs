@@ -1,0 +1,95 @@
+//! A pixel's history, with the trails of its sources as a tree.
+
+use fbscope_replayer::{Event, Outcome, Trail};
+
+use super::{branch, site};
+use crate::terminal::{BOLD, DIM, DOUBTFUL, GOOD, Line, counted, plain, styled};
+
+const SHOWN_TEXELS: usize = 4;
+
+fn number(value: f64) -> String {
+    if value != 0.0 && !(1e-3..1e10).contains(&value.abs()) && value.is_finite() {
+        return format!("{value:.2e}");
+    }
+    format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// Such as `(0.4, 0, 1, 1)`, or for depth and stencil `0.5`.
+pub fn value(channels: &[f64]) -> String {
+    let numbers: Vec<_> = channels.iter().map(|&channel| number(channel)).collect();
+    if let [single] = &numbers[..] { single.clone() } else { format!("({})", numbers.join(", ")) }
+}
+
+fn change(event: &Event) -> String {
+    let (before, after) = (value(&event.before), value(&event.after));
+    let mut text =
+        if event.outcome == Outcome::Written { format!("{before} → {after}") } else { format!("stays {before}") };
+    if let Some(shaded) = event.shaded.as_deref().map(value).filter(|shaded| *shaded != after) {
+        text += &format!(", offered {shaded}");
+    }
+    let stencil = event.stencil.map(|pair| pair.map(f64::from));
+    for (name, pair) in [("depth", event.depth), ("stencil", stencil)] {
+        if let Some([before, after]) = pair.filter(|pair| pair[0] != pair[1] && event.after.len() > 1) {
+            text += &format!("; {name} {} → {}", number(before), number(after));
+        }
+    }
+    text
+}
+
+/// What is said under an event's first line.
+fn details(event: &Event) -> Vec<Line> {
+    let mut lines = vec![plain(change(event))];
+    if let Some(decision) = &event.decision {
+        lines.push(plain(&decision.text));
+        lines.extend(decision.set_by.iter().map(|setter| styled(DIM, format!("set by {}", site::call(setter)))));
+    }
+    if event.samples.iter().any(|sample| sample.outcome != event.outcome) {
+        let outcomes: Vec<_> = event.samples.iter().map(|sample| sample.outcome.name()).collect();
+        lines.push(plain(format!("samples: {}", outcomes.join(", "))));
+    }
+    if event.sources.is_empty() {
+        lines.extend(event.texels.iter().take(SHOWN_TEXELS).map(|texel| {
+            let [x, y] = texel.pixel;
+            styled(DIM, format!("read {} at {x},{y}: {}", texel.title, value(&texel.value)))
+        }));
+        let hidden = event.texels.len().checked_sub(SHOWN_TEXELS).filter(|&hidden| hidden > 0);
+        lines.extend(hidden.map(|hidden| styled(DIM, format!("and {}", counted(hidden, "more texel")))));
+    }
+    for (at, source) in event.sources.iter().enumerate() {
+        lines.extend(hang(at + 1 == event.sources.len(), self::lines(source)));
+    }
+    lines
+}
+
+/// Makes lines one branch of a tree.
+fn hang(is_last: bool, lines: Vec<Line>) -> impl Iterator<Item = Line> {
+    let (first, rest) = branch(is_last);
+    lines.into_iter().enumerate().map(move |(at, line)| styled(DIM, if at == 0 { first } else { rest }).then(line))
+}
+
+fn event_lines(event: &Event) -> Vec<Line> {
+    let primitive = event.primitive.map(|primitive| format!(", primitive {primitive}")).unwrap_or_default();
+    let what = format!("  {}, call {}, frame {}{primitive}", event.site.function, event.site.call, event.frame);
+    let outcome = styled(if event.outcome == Outcome::Written { GOOD } else { DOUBTFUL }, event.outcome.name());
+    let place = site::location(&event.site).map(|place| format!("  {place}")).unwrap_or_default();
+    [outcome.plain(what).styled(DIM, place)].into_iter().chain(details(event)).collect()
+}
+
+pub fn lines(trail: &Trail) -> Vec<Line> {
+    let [x, y] = trail.pixel;
+    let weight = trail.weight.map(|weight| format!(", weight {}", number(weight.into()))).unwrap_or_default();
+    let heading = styled(BOLD, format!("{} at {x},{y}", trail.title)).plain(format!(
+        " is {} after call {}{weight}",
+        value(&trail.value),
+        trail.until
+    ));
+    let mut branches: Vec<_> = trail.events.iter().map(event_lines).collect();
+    if branches.is_empty() {
+        branches.push(vec![plain("nothing wrote it")]);
+    }
+    branches.extend(trail.undefined.iter().map(|why| vec![styled(DOUBTFUL, "undefined").plain(format!(": {why}"))]));
+    branches.extend(trail.stopped.iter().map(|why| vec![styled(DOUBTFUL, "stops here").plain(format!(": {why}"))]));
+    let count = branches.len();
+    let hung = branches.into_iter().enumerate().flat_map(|(at, lines)| hang(at + 1 == count, lines));
+    [heading].into_iter().chain(hung).collect()
+}

@@ -71,6 +71,13 @@ impl Value {
         }
     }
 
+    fn held_bytes(&self) -> usize {
+        match self {
+            Self::List(values) => size_of_val(&**values) + values.iter().map(Self::held_bytes).sum::<usize>(),
+            _ => self.as_bytes().len() + self.as_text().len(),
+        }
+    }
+
     /// The text; empty for anything else.
     pub fn as_text(&self) -> &str {
         if let Self::Text(text) = self { text } else { "" }
@@ -138,6 +145,17 @@ impl Call {
     pub fn extras(&self) -> &Extras {
         static NONE: Extras = Extras::NONE;
         self.extras.as_deref().unwrap_or(&NONE)
+    }
+
+    /// Roughly the memory that the call holds, for those who queue calls within a budget.
+    pub fn held_bytes(&self) -> usize {
+        let extras = self.extras.as_deref().map_or(0, |extras| {
+            let arrays = extras.client_memory.iter().map(|(_, bytes)| bytes.len());
+            let writes = extras.buffer_writes.iter().map(|(.., bytes)| bytes.len());
+            let pictures = extras.snapshots.iter().map(|snapshot| snapshot.data.held_bytes());
+            size_of_val(extras) + arrays.chain(writes).chain(pictures).sum::<usize>()
+        });
+        size_of::<Self>() + self.args.iter().map(Value::held_bytes).sum::<usize>() + extras
     }
 
     /// The extras, for adding to them.

@@ -53,6 +53,10 @@ impl Blob {
         Self(Place::File(source, offset))
     }
 
+    pub(crate) fn held_bytes(&self) -> usize {
+        if let Place::Memory(bytes) = &self.0 { bytes.len() } else { 0 }
+    }
+
     /// The bytes, read and decompressed if need be.
     pub fn load(&self) -> Result<Arc<[u8]>> {
         match &self.0 {

@@ -25,19 +25,26 @@ impl Writer {
     /// Starts a file that replaces `path` only when [`finish`](Self::finish) succeeds.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::beside(path).map_err(|error| error.in_file("write", path))
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let is_known = extension == "ron" || extension == "fbcap";
+        let writer = if is_known { Self::beside(path, extension == "ron") } else { Err(Error::UnknownExtension) };
+        writer.map_err(|error| error.in_file("write", path))
     }
 
-    fn beside(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if extension != "ron" && extension != "fbcap" {
-            return Err(Error::UnknownExtension);
+    /// Like [`create`](Self::create), for a `.fbcap` of any name.
+    pub fn create_fbcap(path: impl AsRef<Path>) -> Result<Self> {
+        Self::beside(path.as_ref(), false).map_err(|error| error.in_file("write", path.as_ref()))
+    }
+
+    fn beside(path: &Path, is_ron: bool) -> Result<Self> {
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+            return Err(Error::NotAFile);
         }
         let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
         let mut builder = tempfile::Builder::new();
         let (file, temporary) =
             builder.prefix(".fbscope-").make_in(folder, |path| File::create_new(path))?.into_parts();
-        let encoder = if extension == "ron" {
+        let encoder = if is_ron {
             Encoder::Ron(ron::Encoder::new(file, tempfile::tempfile_in(folder)?))
         } else {
             Encoder::Fbcap(Box::new(fbcap::Encoder::new(BufWriter::new(file))?))
@@ -63,6 +70,13 @@ impl Writer {
             Encoder::Fbcap(encoder) => encoder.flush().map_err(|error| error.in_file("write", &self.path)),
             Encoder::Ron(_) => Ok(()),
         }
+    }
+
+    /// Flushes, and puts the unfinished file in place. Later calls are added to it there.
+    pub fn publish(&mut self) -> Result<()> {
+        self.flush()?;
+        let persisted = self.temporary.take().map_or(Ok(()), |temporary| temporary.persist(&self.path));
+        persisted.map_err(|failure| Error::from(failure.error).in_file("write", &self.path))
     }
 
     /// Ends the file and puts it in place.

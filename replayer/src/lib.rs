@@ -12,6 +12,7 @@ mod history;
 mod model;
 mod rules;
 mod session;
+mod trim;
 mod verify;
 
 pub use device::Profile;
@@ -21,6 +22,7 @@ pub use error::{Error, Result};
 pub use model::*;
 pub use rules::{rule, rules};
 pub use session::{Progress, Session};
+pub use trim::{Keep, Trimmer, trim};
 
 /// The tolerance of the verify rule, in 255ths, unless the user gives another.
 pub const DEFAULT_TOLERANCE: u32 = 3;

@@ -112,13 +112,12 @@ impl<'a> Importer<'a> {
         call.site = self.site(traced)?;
         self.buffers.follow(&mut call);
         self.follow(&mut call);
-        let data = |value: &Value| value.as_bytes().len() + value.as_text().len();
-        self.held_bytes += size_of::<Call>() + call.args.iter().map(data).sum::<usize>();
+        self.held_bytes += call.held_bytes();
         let is_due = call.function.role() == Role::SwapBuffers || self.held_bytes > HELD_BYTES;
-        let has_lists = call.args.iter().any(|value| matches!(value, Value::List(values) if values.len() > 64));
+
         self.held.push(call);
         self.calls += 1;
-        if is_due || has_lists { self.release() } else { Ok(()) }
+        if is_due { self.release() } else { Ok(()) }
     }
 
     fn translate(&mut self, traced: &Traced) -> Result<Option<Call>> {

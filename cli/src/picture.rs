@@ -88,7 +88,7 @@ pub fn thumbnail(picture: &Picture, size: u32, range: Option<[f64; 2]>) -> Resul
     // Sampling at twice the final size and averaging is smooth enough, and bounds the work.
     let scaled = |side: u32, to: u32| (u64::from(side) * u64::from(to.min(longer)) / u64::from(longer)).max(1) as u32;
     let (width, height) = (scaled(picture.width, 2 * size), scaled(picture.height, 2 * size));
-    let stripe = (width.max(height) / 40).max(1);
+    let stripe = (width.max(height) / 16).max(1);
     let source = |at: u32, of: u32, side: u32| (u64::from(at) * u64::from(side) / u64::from(of)) as u32;
     let large = RgbImage::from_fn(width, height, |column, row| {
         let (x, y) = (source(column, width, picture.width), source(height - 1 - row, height, picture.height));

@@ -18,10 +18,8 @@ pub struct Arguments {
 /// The rule of that name, or an error that suggests the nearest.
 pub fn rule(name: &str) -> Result<RuleInfo> {
     let likeness = |rule: &RuleInfo| strsim::sorensen_dice(name, rule.name);
-    let rules = rules();
-    let exact = rules.iter().find(|rule| rule.name == name).cloned();
-    exact.ok_or_else(|| {
-        match rules.iter().filter(|rule| likeness(rule) > 0.4).max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+    fbscope_replayer::rule(name).ok_or_else(|| {
+        match rules().iter().filter(|rule| likeness(rule) > 0.4).max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
             Some(nearest) => format!("there is no rule `{name}`: did you mean `{}`?", nearest.name).into(),
             None => format!("there is no rule `{name}`: `fbscope explain` lists them").into(),
         }

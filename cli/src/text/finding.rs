@@ -18,8 +18,11 @@ fn style(severity: Severity) -> Style {
 }
 
 fn heading(finding: &Finding) -> Line {
-    let profiles =
-        if finding.profiles.is_empty() { String::new() } else { format!(" (on {})", finding.profiles.join(", ")) };
+    let profiles = if finding.profiles.iter().all(|profile| finding.message.contains(profile)) {
+        String::new()
+    } else {
+        format!(" (on {})", finding.profiles.join(", "))
+    };
     let emphasis = if finding.severity == Severity::Note { Style::new() } else { BOLD };
     styled(style(finding.severity), format!("{}[{}]", finding.severity.name(), finding.rule))
         .styled(emphasis, format!(": {}", finding.message))
@@ -66,7 +69,7 @@ fn cause(cause: &CallSite, capture: &Capture) -> Vec<Line> {
 /// One finding. A note takes a single line, unless it is to be shown `in_full`.
 pub fn lines(finding: &Finding, capture: &Capture, in_full: bool) -> Vec<Line> {
     if finding.severity == Severity::Note && !in_full {
-        let place = site::location(&finding.seen).unwrap_or_else(|| format!("call {}", finding.seen.call));
+        let place = site::location(&finding.seen).unwrap_or_else(|| site::call(&finding.seen));
         return vec![heading(finding).styled(DIM, format!("  {place}"))];
     }
     let mut lines = vec![heading(finding), styled(GUTTER, "  --> ").plain(seen(finding)), gutter()];

@@ -15,12 +15,15 @@ pub fn short_path(file: &str) -> &str {
     here.and_then(|here| Path::new(file).strip_prefix(here).ok()?.to_str()).unwrap_or(file)
 }
 
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
 fn describe(file: Option<&str>, line: Option<u32>, module: Option<&str>, symbol: Option<&str>) -> Option<String> {
-    let module = module.map(|module| module.rsplit(['/', '\\']).next().unwrap_or(module));
-    match (file.map(short_path), line, symbol, module) {
+    match (file.map(short_path), line, symbol, module.map(file_name)) {
         (Some(file), Some(line), ..) => Some(format!("{file}:{line}")),
         (_, _, Some(symbol), Some(module)) => Some(format!("{symbol} in {module}")),
-        (file, _, symbol, module) => symbol.or(file).or(module).map(String::from),
+        (file, _, symbol, _) => symbol.or(file).map(String::from),
     }
 }
 
@@ -39,8 +42,11 @@ pub fn caller(caller: &Caller) -> Option<String> {
 
 /// Such as `src/scene.c:17  glClear, call 412`.
 pub fn call(site: &CallSite) -> String {
-    let place = location(site).map(|place| place + "  ").unwrap_or_default();
-    format!("{place}{}, call {}", site.function, site.call)
+    match (location(site), &site.module) {
+        (Some(place), _) => format!("{place}  {}, call {}", site.function, site.call),
+        (None, Some(module)) => format!("{} in {}, call {}", site.function, file_name(module), site.call),
+        (None, None) => format!("{}, call {}", site.function, site.call),
+    }
 }
 
 /// The line of source, if its file is on this machine. The capture names the file, so nothing but a regular file of

@@ -41,6 +41,13 @@ fn describe(picture: &Picture, x: u32, y: u32) -> String {
 /// `None` if they are alike, or of different sizes, which is a difference of set-up.
 pub fn compare(a: &Picture, b: &Picture, tolerance: u32) -> Option<Found> {
     let (width, height) = Some((a.width, a.height)).filter(|size| *size == (b.width, b.height))?;
+    // Most pictures are alike, which the verify rule's vectorised comparison shows far sooner.
+    if a.format == b.format
+        && let alike @ (0, _) = a.differing(b, tolerance)
+        && b.differing(a, tolerance) == alike
+    {
+        return None;
+    }
     // The margin keeps a difference of exactly the tolerance from counting by a rounding error.
     let limit = f64::from(tolerance) / 255.0 + 1e-6;
     let pixels = || (0..height).rev().flat_map(|y| (0..width).map(move |x| (x, y)));

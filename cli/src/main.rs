@@ -13,9 +13,9 @@ mod text;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::commands::{check, convert, diff, dump, explain, export, history, info, replay, report, tree};
+use crate::commands::{check, convert, diff, dump, explain, export, history, info, replay, report, shell, tree, trim};
 use crate::terminal::Terminal;
 
 /// An error is a message for the user, and exit status 2.
@@ -55,10 +55,17 @@ enum Command {
     History(history::Arguments),
     /// Convert between .fbcap and .ron, or from an apitrace .trace
     Convert(convert::Arguments),
+    /// Make a self-contained capture of some frames
+    Trim(trim::Arguments),
     /// Find where two captures part
     Diff(diff::Arguments),
     /// Write one self-contained HTML page for a bug tracker
     Report(report::Arguments),
+    /// Print a shell's completions
+    Completions(shell::Completions),
+    /// Write the man pages to a folder
+    #[command(hide = true)]
+    Manual(shell::Manual),
 }
 
 fn execute(command: &Command) -> Result<u8> {
@@ -74,8 +81,11 @@ fn execute(command: &Command) -> Result<u8> {
         Command::Export(arguments) => export::run(arguments, out),
         Command::History(arguments) => history::run(arguments, out),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Trim(arguments) => trim::run(arguments),
         Command::Diff(arguments) => diff::run(arguments, out),
         Command::Report(arguments) => report::run(arguments, out),
+        Command::Completions(arguments) => shell::completions(arguments, Command::command(), out),
+        Command::Manual(arguments) => shell::manual(arguments, Command::command()),
     };
     out.flush()?;
     status

@@ -1,8 +1,13 @@
 //! `fbscope run`: records a program.
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod live;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod recording;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod session;
 
@@ -29,6 +34,12 @@ pub struct Arguments {
     /// When to read attachments back from the driver
     #[arg(long, value_enum, default_value = "auto")]
     snapshots: Snapshots,
+    /// Keep only the frames from A up to but not including B; also A..=B, A.. and A
+    #[arg(long, value_name = "A..B", value_parser = crate::commands::trim::frame_range, conflicts_with = "last")]
+    frames: Option<Range<u64>>,
+    /// Keep only the last N frames, and those marked with F12, Enter or SIGUSR1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    last: Option<u64>,
     /// Only record: print no findings
     #[arg(short, long)]
     quiet: bool,
@@ -39,6 +50,6 @@ pub struct Arguments {
 
 /// Says that this system cannot record.
 #[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
-pub fn run(_: &Arguments) -> Result<u8, Box<dyn std::error::Error + Send + Sync>> {
+pub fn run(_: &Arguments) -> crate::Result<u8> {
     Err("`fbscope run` needs Linux on x86-64: record with apitrace here, and open its .trace file".into())
 }

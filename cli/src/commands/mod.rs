@@ -10,4 +10,6 @@ pub mod history;
 pub mod info;
 pub mod replay;
 pub mod report;
+pub mod shell;
 pub mod tree;
+pub mod trim;

@@ -6,4 +6,6 @@ mod contents;
 mod endings;
 mod launching;
 mod marking;
+mod packages;
+mod trimming;
 mod workshop;

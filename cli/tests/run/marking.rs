@@ -1,4 +1,4 @@
-//! Marking a frame while the program runs.
+//! While the program runs: marking a frame, and hearing of findings.
 
 use std::fs::{self, File};
 
@@ -57,4 +57,13 @@ fn by_enter() {
     run.line();
     run.say("");
     assert_marks(&workshop, run, |_| {});
+}
+
+#[test]
+fn a_finding_is_printed_while_the_program_runs_and_again_in_full() {
+    let workshop = Workshop::with("capture/endings", GL);
+    let run = Running::start(workshop.fbscope("run -- ./program wait-faulty").stderr(log(&workshop)));
+    let mentions = || fs::read_to_string(workshop.path("log")).unwrap().matches("error[missing-attachment]").count();
+    eventually(|| mentions() == 1);
+    assert_eq!((run.finish(), mentions()), (Some(0), 2));
 }

@@ -65,6 +65,9 @@ struct Overwritten {
     context_slots: FxHashSet<u64>,
     object_slots: FxHashSet<Slot>,
     buffers: FxHashMap<Object, Ranges>,
+    /// Those of calls that read all state to set some, such as `glGenerateMipmap`. Such calls do not keep each other,
+    /// or those that are made in every frame would all stay.
+    derived_slots: FxHashSet<Slot>,
 }
 
 impl Overwritten {
@@ -158,23 +161,34 @@ impl Walk<'_> {
         }
     }
 
-    fn has_lasting_effect(&mut self, entry: &Entry) -> bool {
+    fn has_lasting_state(&mut self, entry: &Entry) -> bool {
         let is_used = |slot: &Slot| slot.object.is_none_or(|object| self.objects.contains(&object));
-        let sets = entry.sets.filter(is_used).is_some_and(|slot| self.overwritten.set(slot));
+        let sets = entry.sets.filter(is_used).is_some_and(|slot| match entry.reads {
+            Reads::Everything => self.overwritten.derived_slots.insert(slot),
+            _ => self.overwritten.set(slot),
+        });
         let fills = entry.fills.as_ref().is_some_and(|it| self.objects.contains(&it.0) && self.overwritten.fill(it));
+        sets || fills
+    }
+
+    fn has_lasting_paint(&mut self, entry: &Entry) -> bool {
         let mut strokes = entry.paint.iter().flat_map(|paint| &paint.strokes);
         let paints = strokes.any(|stroke| self.images.contains(stroke.image, stroke.aspect, &stroke.layers));
-        sets || fills || (paints && entry.patches.is_none_or(|slot| self.overwritten.set(slot)))
+        paints && entry.patches.is_none_or(|slot| self.overwritten.set(slot))
     }
 
     fn visit_call(&mut self, index: usize) {
         let (entry, is_wanted) = (&self.entries[index], self.fates[index].is_wanted);
-        if !is_wanted && !self.has_lasting_effect(entry) {
+        let is_seen = is_wanted || self.has_lasting_paint(entry);
+        if (is_wanted || !self.has_lasting_state(entry)) && !is_seen {
             return;
         }
         self.keep([entry.serial]);
         self.overwritten.read(if is_wanted { Reads::Everything } else { entry.reads });
-        let Some(paint) = &entry.paint else { return };
+        let Some(paint) = entry.paint.as_ref().filter(|_| is_seen) else { return };
+        if is_wanted || entry.reads == Reads::Everything {
+            self.overwritten.derived_slots.clear();
+        }
         for stroke in &paint.strokes {
             if stroke.covers {
                 self.images.replace(stroke.image, stroke.aspect, &stroke.layers);

@@ -13,7 +13,7 @@ const SELECTING: &str = "target pname cap array index face light location count 
     uniformBlockIndex storageBlockIndex uniformBlockName maskNumber result xoffset yoffset zoffset";
 
 /// The starts of the names of functions that leave nothing behind.
-const FLEETING: &str = "Get Is Check Are Read Finish Flush Fence ClientWait Wait DeleteSync DebugMessage Insert StringMarker \
+const FLEETING: &str = "Get Is Check Are Read Finish Flush Fence ClientWait Wait Delete DebugMessage Insert StringMarker \
     FrameTerminator Validate MemoryBarrier TextureBarrier BlendBarrier Dispatch Unknown Vertex2 Vertex3 Vertex4 Rect \
     ArrayElement DrawArrays DrawElements DrawRange MultiDraw Blit Invalidate Discard";
 

@@ -41,7 +41,11 @@ int main(int argc, char **argv)
         wait(NULL);
     if (!strcmp(how, "exec"))
         execl(argv[0], argv[0], "_exit", "9", (char *)NULL);
-    if (!strcmp(how, "wait")) {
+    if (!strcmp(how, "wait-faulty")) {
+        new_fbo(0);
+        draw_frames(1);
+    }
+    if (!strncmp(how, "wait", 4)) {
         /* Says who it is, then draws as many frames as each line of input asks for. */
         printf("%d\n", getpid());
         fflush(stdout);

@@ -29,18 +29,16 @@ pub struct Device {
 impl Device {
     pub fn of(driver: &Driver) -> Self {
         let mut driver = driver.clone();
+        if driver.extensions.is_empty() {
+            driver.extensions = usual_extensions(driver.api).iter().map(|name| format!("GL_{name}")).collect();
+        }
         driver.extensions.sort_unstable();
         Self { quirks: Quirks::of(&driver), driver, profile: None }
     }
 
     /// The device for calls that describe none: the newest version of their API, by the letter of its specification.
     pub fn assumed(api: Api) -> Self {
-        let (version, extensions): (_, &[&str]) = match api {
-            Api::Es => ((3, 2), &["GL_EXT_color_buffer_half_float", "GL_OES_depth_texture", "GL_OES_texture_3D"]),
-            _ => ((4, 6), &["GL_ARB_framebuffer_object", "GL_EXT_framebuffer_object", "GL_EXT_texture_array"]),
-        };
-        let extensions = extensions.iter().map(|&name| name.into()).collect();
-        Self::of(&Driver { api, version, extensions, ..Driver::default() })
+        Self::of(&Driver { api, version: if api == Api::Es { (3, 2) } else { (4, 6) }, ..Driver::default() })
     }
 
     /// How messages name it.
@@ -136,9 +134,25 @@ impl Device {
         }
     }
 
-    /// The samples of an allocation whose grant is not recorded: the smallest count offered that is not too small.
+    /// The samples of an allocation whose grant is not recorded: the next power of two, as most drivers round.
     pub fn samples_for(&self, requested: u32) -> u32 {
-        let offered = self.driver.sample_positions.keys().copied().find(|&count| count >= requested.max(2));
-        if requested == 0 { 0 } else { offered.unwrap_or(requested.max(2).next_power_of_two()).min(32) }
+        if requested == 0 { 0 } else { requested.clamp(2, 32).next_power_of_two() }
+    }
+}
+
+/// What a driver is taken to have when a capture lists no extensions.
+fn usual_extensions(api: Api) -> &'static [&'static str] {
+    match api {
+        Api::Es => &[
+            "EXT_color_buffer_half_float",
+            "OES_depth24",
+            "OES_depth_texture",
+            "OES_packed_depth_stencil",
+            "OES_rgb8_rgba8",
+            "OES_texture_3D",
+            "OES_texture_float",
+            "OES_texture_half_float",
+        ],
+        _ => &["ARB_ES2_compatibility", "ARB_framebuffer_object", "EXT_framebuffer_object", "EXT_texture_array"],
     }
 }

@@ -159,6 +159,7 @@ impl Machine {
         }
         if let Some(extras) = &call.extras {
             self.sweep_if_due();
+            self.learn_sample_positions(&extras.sample_positions);
             extras.surfaces.iter().for_each(|surface| self.describe_surface(surface));
             extras.buffer_writes.iter().for_each(|(name, offset, bytes)| self.write_mapped(*name, *offset, bytes));
         }
@@ -196,6 +197,7 @@ impl Machine {
             self.note_drawn(id, AttachmentPoint::Color(0));
         }
         if depth == 0 {
+            call.extras().starting_images.iter().for_each(|image| self.start_from(image));
             listener.called(self, call, &outcome);
         }
     }

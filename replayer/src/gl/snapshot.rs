@@ -66,6 +66,18 @@ impl Machine {
         })
     }
 
+    /// Fills an attachment with what earlier frames, which a trimmed capture lacks, had drawn in it.
+    pub(super) fn start_from(&mut self, snapshot: &Snapshot) {
+        let (Some(recorded), Ok(bytes)) = (self.recorded(snapshot), snapshot.data.load()) else {
+            return self.note_unsupported("a starting image that fits no attachment");
+        };
+        let ImageRef { id, layer, .. } = recorded.image;
+        self.swapped.retain(|(swapped, _)| *swapped != id);
+        self.pixels_mut(id).upload(recorded.rect.in_layer(layer), &recorded.pixels, &bytes, None);
+        let storage = &mut self.objects.images[id];
+        (storage.written, storage.rendered) = (Some(self.now), Some(self.now));
+    }
+
     /// Takes the driver's texels for an image that something unsupported has touched, so that what follows is useful.
     pub fn restore(&mut self, snapshot: &Snapshot) {
         if self.unsupported.is_empty() {
@@ -81,9 +93,7 @@ impl Machine {
             self.objects.images[image.id].restored = Some(self.now);
         }
     }
-}
 
-impl Machine {
     /// Such as `texture 3 "sky", level 1, layer 4`.
     pub fn picture_title(&self, image: ImageRef) -> String {
         let title = self.objects.image_title(image.id);

@@ -92,6 +92,14 @@ impl Machine {
         self.restructure();
     }
 
+    /// Takes note of where the driver puts the samples of a framebuffer object with so many.
+    pub(in crate::gl) fn learn_sample_positions(&mut self, positions: &[[f32; 2]]) {
+        if !positions.is_empty() {
+            let driver = &mut Arc::make_mut(&mut self.context.device).driver;
+            driver.sample_positions.insert(positions.len() as u32, positions.to_vec());
+        }
+    }
+
     fn attach_surfaces(&mut self, draw: Option<SurfaceId>, read: Option<SurfaceId>) {
         let windows =
             [draw, read.or(draw)].map(|surface| surface.map_or(self.context.surfaceless, |id| self.window(id)));

@@ -23,9 +23,9 @@ impl Bar {
         let (bar, start) = (this.0.clone(), Instant::now());
         session.on_progress(move |progress| {
             if start.elapsed() > QUIET_START && !bar.is_finished() {
+                bar.set_message(progress.task);
                 bar.set_length(progress.total);
                 bar.set_position(progress.done);
-                bar.set_message(progress.task);
             }
             ControlFlow::Continue(())
         });

@@ -36,6 +36,18 @@ fn every_compression_gives_the_calls_of_a_capture() {
 }
 
 #[test]
+fn a_trace_gives_the_finding_of_a_capture() {
+    for (case, rule) in
+        [("short_mip_chain", "attachment-texture-incomplete"), ("default_min_filter", "sampled-texture-incomplete")]
+    {
+        let workshop = Workshop::with(&format!("cases/{case}"), GL);
+        succeed(workshop.command("apitrace").args(["trace", "-a", "egl", "-o", "a.trace", "./program"]));
+        let output = workshop.fbscope("check a.trace --format json").output().unwrap();
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["findings"][0]["rule"], rule);
+    }
+}
+
+#[test]
 fn a_cut_off_trace_opens_up_to_its_last_whole_call() {
     let workshop = traced("cases/msaa_colour_plain_depth");
     let (bytes, whole) = (fs::read(workshop.path("a.trace")).unwrap(), calls(&workshop.open("a.trace")));

@@ -42,7 +42,7 @@ fn a_frame_needs_nothing_but_what_is_kept_with_it() {
 #[test]
 fn the_last_frames_take_no_more_calls_after_a_longer_run() {
     let workshop = Workshop::with("capture/long_run", GL);
-    let lengths = [258, 1282].map(|frames| {
+    let lengths = [258, 770].map(|frames| {
         succeed(&mut workshop.fbscope(&format!("run -q --last 2 -- ./program {frames}")));
         assert_eq!(workshop.capture().info().original_frames, [frames - 2, frames - 1]);
         succeed(&mut workshop.fbscope("replay --verify capture.fbcap"));

@@ -6,6 +6,7 @@ use super::events::{Datum, Traced};
 use crate::{Api, Call, ContextId, Driver, Function, Role, Surface, SurfaceId, Value};
 
 const EGL_OPENGL_API: i64 = 0x30A2;
+const EGL_PLATFORM_SURFACELESS_MESA: i64 = 0x31DD;
 const EGL_SIZE: [i64; 2] = [0x3057, 0x3056];
 const EGL_MAJOR_VERSION: i64 = 0x3098;
 const EGL_MINOR_VERSION: i64 = 0x30FB;
@@ -58,6 +59,8 @@ pub(super) struct WindowSystem {
     desktop_threads: FxHashSet<u64>,
     /// The pixel formats of CGL that ask for a core profile.
     core_formats: FxHashSet<i64>,
+    /// Few programs ask for the driver's name, but their dealings with the window system may show it.
+    is_mesa: bool,
 }
 
 impl WindowSystem {
@@ -112,6 +115,12 @@ impl WindowSystem {
                 _ = self.desktop_threads.insert(traced.thread)
             }
             "eglBindAPI" => _ = self.desktop_threads.remove(&traced.thread),
+            "eglGetPlatformDisplay" | "eglGetPlatformDisplayEXT" => {
+                self.is_mesa = traced.argument(0).integer() == EGL_PLATFORM_SURFACELESS_MESA;
+            }
+            "eglQueryString" | "glXGetClientString" if let Some(Datum::Text(text)) = &traced.result => {
+                self.is_mesa |= text.starts_with(b"Mesa");
+            }
             "eglCreatePbufferSurface" => _ = self.add_surface(made, size(EGL_SIZE), false),
             "glXCreatePbuffer" => _ = self.add_surface(made, size(GLX_PBUFFER_SIZE), false),
             "eglDestroySurface" | "glXDestroyPbuffer" => _ = self.surfaces.remove(&traced.argument(1).integer()),
@@ -193,7 +202,8 @@ impl WindowSystem {
         if let Some(api) = self.undescribed.remove(&context) {
             // Drivers give the newest version that can stand in for the one asked for.
             let version = if api == Api::Es { (3, 2) } else { (4, 6) };
-            call.extras_mut().driver = Some(Box::new(Driver { api, version, ..Driver::default() }));
+            let version_string = if self.is_mesa { "not recorded; Mesa, by its window system" } else { "" }.into();
+            call.extras_mut().driver = Some(Box::new(Driver { api, version, version_string, ..Driver::default() }));
         }
         call
     }

@@ -1,10 +1,10 @@
 //! Learns from the replayer, run without rasterising, which images each call reads and writes.
 
 use fbscope_formats::{Call, Info};
-use fbscope_raster::{Rect, Region};
+use fbscope_raster::{Rect, Region, State};
 use rustc_hash::FxHashMap;
 
-use super::entry::{Entry, Paint, Reads, Stroke};
+use super::entry::{Entry, Paint, Reads, Slot, Stroke};
 use crate::gl::objects::Level;
 use crate::gl::{Attached, Job, Listener, Machine, Outcome};
 use crate::model::{Aspect, ImageId};
@@ -48,6 +48,10 @@ impl Painter {
             entry.reads = Reads::Everything;
             self.extend_histories(paint, entry.frame);
         }
+        if watcher.is_masked_draw {
+            // Diagnosis tells a mask left over from drawing from one meant for a clear, so the last such draw stays.
+            entry.sets = Some(Slot { object: None, key: u64::MAX - u64::from(entry.call.context.0) });
+        }
         entry.paint = watcher.paint;
 
         let Entry { call, cargo, .. } = entry;
@@ -84,6 +88,7 @@ impl Painter {
 struct Watcher {
     paint: Option<Box<Paint>>,
     reads_state: bool,
+    is_masked_draw: bool,
     is_rejected: bool,
 }
 
@@ -96,6 +101,7 @@ impl Listener for Watcher {
             add_strokes(machine, job, paint);
             self.reads_state |= !matches!(job, Job::Upload(_));
         }
+        self.is_masked_draw |= job.pipeline().is_some_and(|pipeline| is_masked(&pipeline.state));
         machine.skip(job);
     }
 
@@ -114,6 +120,11 @@ fn tested<'a>(job: &'a Job<'_>) -> impl Iterator<Item = ImageId> + 'a {
         };
         pipeline.setup.attached.iter().filter(is_tested).filter_map(|attached| Some(attached.image()?.image))
     })
+}
+
+fn is_masked(state: &State) -> bool {
+    let masks_color = state.colors.iter().any(|color| color.mask != [true; 4]);
+    state.scissor_test || masks_color || !state.depth.write || state.stencil.front.write_mask & 0xFF != 0xFF
 }
 
 fn covers(rect: Rect, level: &Level) -> bool {

@@ -268,8 +268,8 @@ impl Context {
         };
         if stem == if block.list.is_some() { "EndList" } else { "End" } {
             // The slots of surfaces lie below those of lists.
-            entry.sets =
-                block.list.map(|list| Slot { object: None, key: u64::from(list) << 32 | u64::from(self.group.0) });
+            let slot = |list| Slot { object: None, key: u64::from(list) << 32 | u64::from(self.group.0) };
+            entry.sets = block.list.map(slot).or(entry.sets);
             tie(entries, block.calls[0], entry.serial);
             entry.needs.extend(block.calls.drain(..));
             self.block = None;

@@ -65,6 +65,8 @@ int main(int argc, char **argv)
         }
         glDeleteTextures(1, &previous);
         previous = fresh;
+        static GLubyte window[64][64][4];
+        glReadPixels(0, 0, 64, 64, GL_RGBA, GL_UNSIGNED_BYTE, window);
         end_frame();
     }
     return 0;

@@ -86,8 +86,15 @@ impl Verifier {
         Ok(())
     }
 
-    fn error(&mut self, now: CallIndex, call: &Call, outcome: &Outcome) {
+    fn error(&mut self, machine: &Machine, call: &Call, outcome: &Outcome) {
+        let now = machine.now.call;
         let (own, why) = match outcome {
+            Outcome::Rejected(rejection)
+                if let Some(error) =
+                    call.extras().error.filter(|&error| machine.also_earns(call, rejection, error)) =>
+            {
+                (error, String::new())
+            }
             Outcome::Rejected(rejection) => (rejection.error, format!(" ({})", rejection.reason)),
             Outcome::Unjudged => return self.asked_error(now, call),
             _ => (gl::NO_ERROR, String::new()),
@@ -188,7 +195,7 @@ impl Listener for Verifier {
     }
 
     fn called(&mut self, machine: &mut Machine, call: &Call, outcome: &Outcome) {
-        self.error(machine.now.call, call, outcome);
+        self.error(machine, call, outcome);
         if let Outcome::Answered(answer) = outcome {
             self.answer(machine.now.call, call, answer);
         }

@@ -19,6 +19,8 @@ static int is_es, is_compat, has_named, has_named_ext, has_blit, has_layers, has
 static int fault;
 static GLuint framebuffers[OBJECTS], renderbuffers[OBJECTS], textures[OBJECTS];
 static GLenum targets[OBJECTS];
+/* Mesa 22.3 keeps a texture's old levels and base level under immutable storage, so only untouched ones get that. */
+static int touched[OBJECTS];
 /* Most images of a sequence agree on these, so that many framebuffers are complete. */
 static int usual_size, usual_samples;
 
@@ -117,6 +119,45 @@ static GLenum texture_target(void)
 
 /* ---- calls ---- */
 
+/* Calls `change` with each framebuffer that can have attachments bound in turn. */
+static void for_each_framebuffer(void (*change)(GLuint), GLuint texture)
+{
+    GLint draw, read = 0;
+    glGetIntegerv(GL_FRAMEBUFFER_BINDING, &draw);
+    if (has_blit)
+        glGetIntegerv(GL_READ_FRAMEBUFFER_BINDING, &read);
+    for (int i = 0; i < 3; i++) {
+        GLuint framebuffer = i < 2 ? framebuffers[i] : NO_SUCH_NAME + 1;
+        if (glIsFramebuffer(framebuffer)) {
+            glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+            change(texture);
+        }
+    }
+    glBindFramebuffer(GL_FRAMEBUFFER, draw);
+    if (has_blit)
+        glBindFramebuffer(GL_READ_FRAMEBUFFER, read);
+}
+
+/* Mesa 22.3 confuses two parts of one texture at the depth and stencil points. */
+static void detach_depth_and_stencil(GLuint texture)
+{
+    for (int i = 0; i < 2; i++) {
+        GLenum point = i ? GL_DEPTH_ATTACHMENT : GL_STENCIL_ATTACHMENT;
+        GLint type = GL_NONE, name = 0;
+        glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, point, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, &type);
+        if (type == GL_TEXTURE)
+            glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, point, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, &name);
+        if ((GLuint)name == texture)
+            glFramebufferRenderbuffer(GL_FRAMEBUFFER, point, GL_RENDERBUFFER, 0);
+    }
+}
+
+/* Mesa 22.3 keeps a framebuffer's status when other levels of an attached texture change. Any attaching resets it. */
+static void reset_status(GLuint texture)
+{
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT7, GL_RENDERBUFFER, 0);
+}
+
 static void allocate_renderbuffer(int object)
 {
     GLenum format = wrong() ? PICK(GL_COMPRESSED_RGBA, NO_SUCH_ENUM) : format_for(object).internal;
@@ -150,6 +191,7 @@ static void allocate_texture(int object)
     GLenum target = targets[object];
     Format format = format_for(object);
     int side = size(), count = usual_samples ? usual_samples : 4, fixed = chance(85);
+    int may_fix = is_modern && !touched[object]++;
     int is_deep = target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY || target == GL_TEXTURE_CUBE_MAP_ARRAY;
     glBindTexture(target, textures[object]);
     if (target == GL_TEXTURE_2D_MULTISAMPLE && (is_es || chance(30)))
@@ -157,14 +199,16 @@ static void allocate_texture(int object)
     else if (target == GL_TEXTURE_2D_MULTISAMPLE)
         glTexImage2DMultisample(target, count, format.internal, side, side, fixed);
     else if (target == GL_TEXTURE_2D_MULTISAMPLE_ARRAY)
-        glTexStorage3DMultisample(target, count, format.internal, side, side, 2, fixed);
-    else if (is_modern && is_deep && chance(30))
+        /* Every layer that is attached exists, since Mesa 22.3 crashes on one that does not. */
+        glTexStorage3DMultisample(target, count, format.internal, side, side, 8, fixed);
+    else if (may_fix && is_deep && chance(30))
         glTexStorage3D(target, 1 + below(3), format.internal, side, side, 6);
-    else if (is_modern && !is_deep && target != GL_TEXTURE_1D && chance(30))
+    else if (may_fix && !is_deep && target != GL_TEXTURE_1D && chance(30))
         glTexStorage2D(target, 1 + below(3), format.internal, side, side);
     else
-        for (int number = 0, levels = chance(70) ? 1 : 1 + below(5); number < levels; number++)
-            allocate_level(target, number, format, side > 0 && side >> number == 0 ? 1 : side >> number, side > 0 && side >> number == 0 ? 1 : side >> number);
+        for (int number = 0, levels = chance(70) ? 1 : 1 + below(5); number < levels; number++, side = side > 1 ? side / 2 : side)
+            allocate_level(target, number, format, side, side);
+    for_each_framebuffer(reset_status, 0);
 }
 
 static void attach_renderbuffer(int object)
@@ -186,6 +230,8 @@ static void attach_texture(int object)
     GLenum target = binding(), point = point_for(object), own = wrong() ? texture_target() : targets[object];
     GLuint name = name_of(textures, object);
     int number = level(), is_flat = own == GL_TEXTURE_2D || own == GL_TEXTURE_RECTANGLE || own == GL_TEXTURE_2D_MULTISAMPLE;
+    if (point == GL_DEPTH_ATTACHMENT || point == GL_STENCIL_ATTACHMENT)
+        for_each_framebuffer(detach_depth_and_stencil, name);
     if (own == GL_TEXTURE_CUBE_MAP && chance(70))
         own = GL_TEXTURE_CUBE_MAP_POSITIVE_X + below(6), is_flat = 1;
     if (has_layers && chance(25))
@@ -206,11 +252,13 @@ static void attach_texture(int object)
 
 static void change_texture(int object)
 {
+    touched[object] = 1;
     glBindTexture(targets[object], textures[object]);
     if (chance(50) || (is_es && !is_modern))
         glGenerateMipmap(targets[object]);
     else
         glTexParameteri(targets[object], PICK(GL_TEXTURE_BASE_LEVEL, GL_TEXTURE_MAX_LEVEL), below(3));
+    for_each_framebuffer(reset_status, 0);
 }
 
 static void bind(int object)
@@ -243,6 +291,8 @@ static void set_parameter(int object)
 {
     GLenum name = wrong() ? NO_SUCH_ENUM : GL_FRAMEBUFFER_DEFAULT_WIDTH + (chance(70) ? below(2) : below(5));
     GLint value = wrong() ? (int)PICK(-1, 1 << 20) : (int)PICK(0, 4, 4), answer;
+    if (name == GL_FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS)
+        value = below(2);
     if (!has_parameters)
         return;
     if (has_named_ext && chance(30))
@@ -292,11 +342,17 @@ static void clear(int object)
     GLenum points[2] = { point_for(object), point_for(object + 1) };
     GLenum buffer = wrong() ? NO_SUCH_ENUM : PICK(GL_COLOR, GL_COLOR, GL_DEPTH, GL_STENCIL);
     GLint index = wrong() ? 99 : buffer == GL_COLOR ? (int)below(2) : 0;
-    switch (is_modern ? below(6) : 0) {
+    GLint bound;
+    glGetIntegerv(GL_FRAMEBUFFER_BINDING, &bound);
+    /* Mesa 22.3 drops a glClearBuffer of a pbuffer. */
+    switch (is_modern && bound ? below(6) : 0) {
     case 1: glClearBufferfv(buffer, index, floats); break;
     case 2: glClearBufferiv(buffer, index, integers); break;
     case 3: glClearBufferfi(GL_DEPTH_STENCIL, index, 0.5f, 3); break;
-    case 4: glInvalidateFramebuffer(binding(), 1 + below(2), points); break;
+    case 4: /* Mesa 22.3 crashes when it invalidates an attachment without storage. */
+        if (glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE)
+            glInvalidateFramebuffer(wrong() ? NO_SUCH_ENUM : GL_FRAMEBUFFER, 1 + below(2), points);
+        break;
     default: glClear(mask());
     }
 }
@@ -317,14 +373,25 @@ static void read_back(int object)
 {
     static GLuint pixels[4 * 4 * 4];
     Format format = chance(50) ? colours[0] : format_for(object);
-    if (chance(60)) {
+    GLint source = GL_BACK;
+    if (is_modern || !is_es)
+        glGetIntegerv(GL_READ_BUFFER, &source);
+    /* Mesa 22.3 crashes when it copies from GL_NONE into a new image, and on ES whenever the read buffer has no image. */
+    GLint type = GL_NONE;
+    if (is_es && source != GL_NONE)
+        glGetFramebufferAttachmentParameteriv(is_modern ? GL_READ_FRAMEBUFFER : GL_FRAMEBUFFER, is_modern ? source : GL_COLOR_ATTACHMENT0,
+                                              GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, &type);
+    if (is_es && type == GL_NONE)
+        return;
+    if (source == GL_NONE || chance(60)) {
         glReadPixels(0, 0, wrong() ? -1 : 2, 2, format.format, format.type, pixels);
-    } else if (targets[object] == GL_TEXTURE_2D) {
+    } else if (targets[object] == GL_TEXTURE_2D && chance(50)) {
         glBindTexture(GL_TEXTURE_2D, textures[object]);
-        if (chance(50))
-            glCopyTexSubImage2D(GL_TEXTURE_2D, level(), 0, 0, 0, 0, 2, 2);
-        else
-            glCopyTexImage2D(GL_TEXTURE_2D, 0, format.internal, 0, 0, usual_size, usual_size, 0);
+        glCopyTexSubImage2D(GL_TEXTURE_2D, level(), 0, 0, 0, 0, 2, 2);
+    } else {
+        glBindTexture(GL_TEXTURE_2D, 0);
+        glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 0, 0, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+        glCopyTexImage2D(GL_TEXTURE_2D, 0, format.internal, 0, 0, usual_size, usual_size, 0);
     }
 }
 
@@ -351,7 +418,7 @@ static void sequence(unsigned seed)
     glGenRenderbuffers(OBJECTS, renderbuffers);
     glGenTextures(OBJECTS, textures);
     for (int object = 0; object < OBJECTS; object++) {
-        targets[object] = texture_target();
+        targets[object] = texture_target(), touched[object] = 0;
         if (chance(90))
             allocate_renderbuffer(object);
         if (chance(90))

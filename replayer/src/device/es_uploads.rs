@@ -39,9 +39,13 @@ impl Device {
             (gl::R11F_G11F_B10F, ..) => &[gl::UNSIGNED_INT_10F_11F_11F_REV, gl::HALF_FLOAT, gl::FLOAT],
             (gl::RGB9_E5, ..) => &[gl::UNSIGNED_INT_5_9_9_9_REV, gl::HALF_FLOAT, gl::FLOAT],
             (gl::DEPTH_COMPONENT16, ..) => &[gl::UNSIGNED_SHORT, gl::UNSIGNED_INT],
+            (gl::STENCIL_INDEX1 | gl::STENCIL_INDEX4 | gl::STENCIL_INDEX16, ..) => &[],
             (gl::DEPTH_COMPONENT24, ..) => &[gl::UNSIGNED_INT],
             (gl::DEPTH24_STENCIL8, ..) => &[gl::UNSIGNED_INT_24_8],
             (gl::DEPTH32F_STENCIL8, ..) => &[gl::FLOAT_32_UNSIGNED_INT_24_8_REV],
+            (gl::ALPHA8 | gl::LUMINANCE8 | gl::LUMINANCE8_ALPHA8, ..) if self.has("OES_required_internalformat") => {
+                &[gl::UNSIGNED_BYTE]
+            }
             _ if internal.base().is_legacy() => &[],
             (_, ComponentType::Float, 16) => &[gl::HALF_FLOAT, gl::FLOAT],
             (_, ComponentType::Float, _) => &[gl::FLOAT],

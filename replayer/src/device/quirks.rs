@@ -25,6 +25,20 @@ pub struct Quirks {
     pub attaches_arrays_by_target: bool,
     /// ES blits a texture onto itself if it is attached in two places.
     pub blits_a_texture_onto_itself: bool,
+    /// `glGenerateMipmap` takes a texture of stencil alone.
+    pub generates_stencil_mipmaps: bool,
+    /// `GL_RGB9_E5` can be asked for as a renderbuffer, which then has no storage to render to.
+    pub allocates_shared_exponent_renderbuffers: bool,
+    /// On ES, `glFramebufferTextureLayer` with a cube map does nothing, and raises no error.
+    pub ignores_cube_layers_on_es: bool,
+    /// ES allocates immutable textures in formats that only desktop GL has, and renders to them.
+    pub has_desktop_formats_on_es: bool,
+    /// ES copies depth and stencil into an existing texture.
+    pub copies_depth_on_es: bool,
+    /// A layer past the end of a multisample array leaves the framebuffer complete.
+    pub ignores_multisample_layer_range: bool,
+    /// The attached layer is reported only for 3D textures and 2D arrays, and is 0 for the others.
+    pub reports_fewer_layers: bool,
     /// ES takes pixels that its table of formats and types does not pair with the internal format.
     pub accepts_more_es_uploads: bool,
 }
@@ -40,6 +54,13 @@ const MESA: Quirks = Quirks {
     refuses_unpacked_depth_stencil: true,
     attaches_arrays_by_target: true,
     blits_a_texture_onto_itself: true,
+    generates_stencil_mipmaps: true,
+    allocates_shared_exponent_renderbuffers: true,
+    ignores_cube_layers_on_es: true,
+    has_desktop_formats_on_es: true,
+    copies_depth_on_es: true,
+    ignores_multisample_layer_range: true,
+    reports_fewer_layers: true,
     accepts_more_es_uploads: true,
 };
 

@@ -38,6 +38,7 @@ impl Device {
         }
         let support = match (self.is_es(), self.driver.version.0) {
             (false, _) => self.desktop_renders(format, holder),
+            _ if holder == Holder::Texture && self.quirks.has_desktop_formats_on_es && self.is_foreign(format) => Yes,
             (true, ..=2) => self.es2_renders(format, holder),
             (true, _) => self.es3_renders(format, holder),
         };
@@ -47,6 +48,13 @@ impl Device {
         }
     }
 
+    /// Whether ES lacks a format that desktop GL renders to.
+    pub fn is_foreign(&self, format: Format) -> bool {
+        format.is_sized()
+            && !format.base().is_legacy()
+            && Format::from_gl(format.gl()).is_some_and(|nominal| self.es_upload(nominal).1.is_empty())
+    }
+
     fn since(&self, major: u8, minor: u8, extension: &'static str) -> Support {
         if self.driver.version >= (major, minor) { Yes } else { With(extension) }
     }
@@ -54,7 +62,7 @@ impl Device {
     fn desktop_renders(&self, format: Format, holder: Holder) -> Support {
         let original = self.profile == Some(Profile::Gl2Ext);
         match (format.base(), format.component_type()) {
-            _ if format.gl() == gl::RGB9_E5 && self.profile.is_some() => No,
+            _ if format.gl() == gl::RGB9_E5 => No,
             (BaseFormat::Stencil, _) if holder == Holder::Texture => self.since(4, 4, "ARB_texture_stencil8"),
             (BaseFormat::Stencil, _) => Yes,
             (BaseFormat::Depth | BaseFormat::DepthStencil, ComponentType::Float) => {

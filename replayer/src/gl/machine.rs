@@ -10,7 +10,7 @@ use super::calls::Effect;
 use super::context::ShareGroup;
 use super::marks::Marks;
 use super::objects::{FramebufferId, Object, Objects};
-use super::{Compiler, Context, Job, Pipeline, Reason, Rejection, Result, Setup, Stamp};
+use super::{Compiler, Context, Job, Pipeline, Reason, Rejection, Result, Setup, Stamp, rejection};
 use crate::device::Device;
 use crate::model::{AttachmentPoint, ImageId, Unsupported};
 use crate::rules;
@@ -235,6 +235,17 @@ impl Machine {
         true
     }
 
+    /// Whether a refused call earns this error too. Of several that apply, a driver may report any.
+    pub fn also_earns(&self, call: &Call, rejection: &Rejection, error: u32) -> bool {
+        let bound = [self.context.draw_framebuffer.value, self.context.read_framebuffer.value];
+        if error == gl::INVALID_FRAMEBUFFER_OPERATION {
+            return call.extras().unsupported_framebuffer || bound.into_iter().any(|id| !self.judge(id).is_complete());
+        }
+        let other =
+            rejection.incomplete.and_then(|_| Self { ignores_completeness: true, ..self.clone() }.dispatch(call).err());
+        other.iter().map(Box::as_ref).chain([rejection]).any(|other| other.error == error || other.also == Some(error))
+    }
+
     pub(super) fn note_drawn(&mut self, framebuffer: FramebufferId, point: AttachmentPoint) {
         (self.last_drawn, self.last_drawn_frame, self.teardown) = (Some((framebuffer, point)), Some(self.frame), None);
     }
@@ -319,8 +330,44 @@ impl Machine {
 
     /// A framebuffer that must be complete for the call.
     pub(super) fn complete(&mut self, id: FramebufferId, call: &Call) -> Result<Arc<Setup>> {
-        let extras = call.extras();
-        let setup = self.setup_for(id, extras.unsupported_framebuffer && extras.error != Some(gl::NO_ERROR));
+        self.complete_as(id, call, true)
+    }
+
+    /// The two framebuffers of a copy. The driver's refusal does not say which it means.
+    pub(super) fn source_and_target(
+        &mut self,
+        source: FramebufferId,
+        target: FramebufferId,
+        call: &Call,
+    ) -> Result<(Arc<Setup>, Arc<Setup>)> {
+        let both = [target, source].map(|id| self.setup(id));
+        if let Some(broken) = both.iter().find(|setup| !setup.is_complete() && !self.ignores_completeness) {
+            return Err(Rejection::incomplete(broken.id));
+        }
+        // With two suspects nothing is learnt for later calls.
+        if call.extras().error == Some(gl::INVALID_FRAMEBUFFER_OPERATION)
+            && source != target
+            && !both.iter().any(|setup| self.is_ordinary(setup))
+        {
+            return Err(rejection!(
+                INVALID_FRAMEBUFFER_OPERATION,
+                "the driver does not support one of the two framebuffers"
+            ));
+        }
+        Ok((self.complete_as(source, call, source == target)?, self.complete_as(target, call, source == target)?))
+    }
+
+    /// Whether nothing in a set-up gives a driver reason to call it unsupported.
+    pub(super) fn is_ordinary(&self, setup: &Setup) -> bool {
+        setup.is_window || rules::is_ordinary(setup.view(&self.objects, self.device()))
+    }
+
+    /// `alone`: the call uses no other framebuffer.
+    fn complete_as(&mut self, id: FramebufferId, call: &Call, alone: bool) -> Result<Arc<Setup>> {
+        let (extras, setup) = (call.extras(), self.setup(id));
+        // Where the driver refuses an unusual set-up that breaks no rule, it can only have found it unsupported.
+        let is_refused = extras.error == Some(gl::INVALID_FRAMEBUFFER_OPERATION) && !self.is_ordinary(&setup);
+        let setup = self.setup_for(id, is_refused || (extras.unsupported_framebuffer && alone));
         if setup.is_complete() || self.ignores_completeness { Ok(setup) } else { Err(Rejection::incomplete(id)) }
     }
 

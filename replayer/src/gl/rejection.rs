@@ -18,6 +18,8 @@ pub struct Rejection {
     pub related: Vec<Stamp>,
     /// The framebuffer whose incompleteness is the reason.
     pub incomplete: Option<FramebufferId>,
+    /// Another error that the call earns. A driver may report either.
+    pub also: Option<u32>,
 }
 
 /// The result of validating a call. The error is boxed because nearly every call succeeds.
@@ -25,7 +27,7 @@ pub type Result<T = ()> = std::result::Result<T, Box<Rejection>>;
 
 impl Rejection {
     pub fn new(error: u32, reason: String) -> Box<Self> {
-        Box::new(Self { error, reason, fix: None, related: Vec::new(), incomplete: None })
+        Box::new(Self { error, reason, fix: None, related: Vec::new(), incomplete: None, also: None })
     }
 
     pub fn incomplete(framebuffer: FramebufferId) -> Box<Self> {
@@ -36,6 +38,11 @@ impl Rejection {
 
     pub fn fix(mut self: Box<Self>, fix: impl Into<String>) -> Box<Self> {
         self.fix = Some(fix.into());
+        self
+    }
+
+    pub fn or_error(mut self: Box<Self>, error: impl Into<Option<u32>>) -> Box<Self> {
+        self.also = error.into().or(self.also);
         self
     }
 

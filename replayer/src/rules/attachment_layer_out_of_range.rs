@@ -23,7 +23,10 @@ use crate::gl::FramebufferView;
 pub static RULE: Rule = Rule::error("attachment-layer-out-of-range", include_str!("attachment_layer_out_of_range.rs"));
 
 pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
-    let beyond = view.images().filter(|(attached, level)| attached.layer_in_level() >= level.layers);
+    let is_checked = |samples| samples == 0 || !view.device.quirks.ignores_multisample_layer_range;
+    let beyond = view
+        .images()
+        .filter(|(attached, level)| attached.layer_in_level() >= level.layers && is_checked(level.samples));
     Violation::merge(beyond.map(|(attached, level)| {
         let (layer, last) = (attached.attachment.layer, level.layers - 1);
         let detail =

@@ -35,11 +35,12 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
 
 fn cube(view: FramebufferView<'_>, attached: &Attached, texture: &Texture) -> Option<Violation> {
     let device = view.device;
-    let demanded = device.es(3, 0) || device.is_webgl() || attached.attachment.layered;
-    if texture.kind() != TextureTarget::Cube || !demanded || device.quirks.accepts_incomplete_cubes {
+    let for_one_face = (device.es(3, 0) || device.is_webgl()) && !device.quirks.accepts_incomplete_cubes;
+    if texture.kind() != TextureTarget::Cube || !(for_one_face || attached.attachment.layered) {
         return None;
     }
-    let Flaw { what, causes, .. } = texture.cube_flaw(attached.attachment.level)?;
+    let of_base = || texture.base().err().filter(|_| attached.attachment.layered);
+    let Flaw { what, causes, .. } = texture.cube_flaw(attached.attachment.level).or_else(of_base)?;
     let detail = format!("{} is no complete cube: {what}", view.describe(attached));
     let fix = "allocate all six faces, with one size and format, before rendering to any of them";
     Some(Violation::new(&RULE, detail, fix.into()).because(causes))

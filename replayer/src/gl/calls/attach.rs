@@ -44,12 +44,29 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         "nothing can be attached to the default framebuffer"
     );
     let id = machine.framebuffer_argument(call)?;
+    let texture = machine.existing_texture(arguments.unsigned("texture")).ok().filter(|_| form == Some(Form::Layer));
+    if machine.device().is_es()
+        && texture.is_some_and(|texture| machine.objects.textures[texture].kind() == TextureTarget::Cube)
+    {
+        let rejection = rejection!(
+            INVALID_OPERATION,
+            "OpenGL ES does not attach a cube map's faces by layer, so nothing is attached"
+        );
+        machine.attachable_points(id, arguments.unsigned("attachment"))?;
+        let ignored = machine.device().quirks.ignores_cube_layers_on_es;
+        return machine
+            .refuse_unless(ignored, rejection.fix("attach the face with glFramebufferTexture2D"))
+            .map(|()| Effect::Done);
+    }
     let attachment = match form {
         Some(form) => machine.texture_attachment(arguments, form),
         None => machine.renderbuffer_attachment(arguments),
     };
     let points = machine.attachable_points(id, arguments.unsigned("attachment"));
-    let result = attachment.and_then(|attachment| machine.attach(id, points.clone()?, attachment));
+    let other_error = points.as_ref().err().map(|rejection| rejection.error);
+    let result = attachment
+        .map_err(|rejection| rejection.or_error(other_error))
+        .and_then(|attachment| machine.attach(id, points.clone()?, attachment));
     if let (Err(_), Ok(points)) = (&result, points) {
         let framebuffer = &mut machine.objects.framebuffers[id];
         framebuffer.detached.extend(points.into_iter().map(|point| (point, Detachment::Refused(machine.now))));
@@ -100,7 +117,7 @@ impl Machine {
     fn attach(&mut self, id: FramebufferId, points: Vec<AttachmentPoint>, attachment: Option<Attachment>) -> Result {
         if let (Some(Attachment { object: Object::Renderbuffer(renderbuffer), .. }), 2) = (attachment, points.len())
             && let Some(storage) =
-                self.objects.renderbuffers[renderbuffer].storage.filter(|storage| !storage.is_empty())
+                self.objects.renderbuffers[renderbuffer].storage.filter(|storage| storage.requested != gl::RGB9_E5)
             && storage.format.base() != fbscope_pixel::BaseFormat::DepthStencil
             && self.device().quirks.refuses_unpacked_depth_stencil
         {
@@ -153,9 +170,8 @@ impl Machine {
             }
             Form::Face => self.check_texture_target(id, arguments.unsigned("face"), 2)?,
             Form::Layer => {
-                let has_layers = kind.has_layers() && (kind != TextureTarget::Cube || device.gl(3, 1));
                 ensure!(
-                    has_layers,
+                    kind.has_layers(),
                     INVALID_OPERATION,
                     "{title} is a {}, which has no layers to attach",
                     Enum(kind.gl())

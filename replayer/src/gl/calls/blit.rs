@@ -1,7 +1,5 @@
 //! Validates `glBlitFramebuffer`.
 
-use std::sync::Arc;
-
 use fbscope_formats::{Call, Op, gl};
 use fbscope_pixel::Format;
 use fbscope_raster::Filter;
@@ -9,10 +7,9 @@ use fbscope_raster::Filter;
 use super::Effect;
 use super::arguments::Arguments;
 use crate::gl::jobs::BlitJob;
-use crate::gl::objects::{FramebufferId, Level};
-use crate::gl::{Attached, Enum, Job, Machine, Result, Setup, ensure, rejection};
+use crate::gl::objects::Level;
+use crate::gl::{Attached, Enum, Job, Machine, Result, ensure, rejection};
 use crate::model::Aspect;
-use crate::rules;
 
 pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
     let (source, target) = match *op {
@@ -66,29 +63,19 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
             machine.check_blit_images(&job, aspect, source, target)?;
         }
     }
+    let draws = machine.objects.framebuffers[job.target.id].draw_buffers.value.iter().any(|&buffer| buffer != gl::NONE);
+    if let Some(read) = job.source_of(Aspect::Color).and_then(Attached::image)
+        && draws
+        && read.format.is_integer()
+        && job.filter != Filter::Nearest
+    {
+        let rejection = rejection!(INVALID_OPERATION, "the source is {}, and integers cannot be filtered", read.format);
+        return Err(rejection.fix("pass GL_NEAREST").because([read.allocated]));
+    }
     Ok(if machine.condition_passes() { Effect::Job(Job::Blit(job)) } else { Effect::Done })
 }
 
 impl Machine {
-    pub(super) fn source_and_target(
-        &mut self,
-        source: FramebufferId,
-        target: FramebufferId,
-        call: &Call,
-    ) -> Result<(Arc<Setup>, Arc<Setup>)> {
-        // The driver's refusal does not say of which framebuffer. Only an unusual one is taken to be meant.
-        let suspect = |machine: &mut Self, id| {
-            let setup = machine.setup(id);
-            !setup.is_complete() || !rules::is_ordinary(setup.view(&machine.objects, machine.device()))
-        };
-        if !suspect(self, target) && !self.setup(source).is_window {
-            let source = self.complete(source, call)?;
-            return Ok((source, self.complete(target, call)?));
-        }
-        let target = self.complete(target, call)?;
-        Ok((self.complete(source, call)?, target))
-    }
-
     fn check_blit_samples(&self, job: &BlitJob) -> Result {
         let (read, drawn) = (job.source.samples, job.target.samples);
         let allocations = [&job.target, &job.source].map(|setup| setup.attached.first().and_then(Attached::allocated));
@@ -156,11 +143,6 @@ impl Machine {
                 !device.is_es() && device.quirks.resolves_between_formats,
                 differ("a multisample blit needs equal formats"),
             )?;
-        }
-        if read.format.is_integer() && job.filter != Filter::Nearest {
-            let rejection =
-                rejection!(INVALID_OPERATION, "the source is {}, and integers cannot be filtered", read.format);
-            return Err(rejection.fix("pass GL_NEAREST").because([read.allocated]));
         }
         Ok(())
     }

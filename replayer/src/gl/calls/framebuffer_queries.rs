@@ -81,9 +81,9 @@ impl Machine {
         }
     }
 
-    /// State that follows from the attachments, and is defined only while the framebuffer is complete.
+    /// State that follows from the attachments, and is defined only while the framebuffer is sure to be complete.
     fn drawn_value(&mut self, id: FramebufferId, name: u32) -> Option<u32> {
-        let setup = Some(self.setup(id)).filter(|setup| setup.is_complete())?;
+        let setup = Some(self.setup(id)).filter(|setup| setup.is_complete() && self.is_ordinary(setup))?;
         let bits = |point| {
             setup.at(point).and_then(|attached| attached.level).map(|level| level.format.bits()).unwrap_or_default()
         };
@@ -137,13 +137,17 @@ impl Machine {
             gl::RENDERBUFFER_SAMPLES
                 if device.has_arb_framebuffers() || device.es(3, 0) || device.has("EXT_framebuffer_multisample") =>
             {
-                or_zero(|level| level.samples)
+                or_zero(|level| level.samples).filter(|_| !storage.is_some_and(|level| level.is_empty()))
             }
             gl::RENDERBUFFER_INTERNAL_FORMAT => {
                 Some(storage.map_or(if device.is_es() { gl::RGBA4 } else { gl::RGBA }, |level| level.requested))
             }
             gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_STENCIL_SIZE => match storage {
-                Some(level) if level.is_empty() || level.format.base().is_legacy() => None,
+                Some(level)
+                    if level.is_empty() || level.format.base().is_legacy() || level.requested == gl::RGB9_E5 =>
+                {
+                    None
+                }
                 Some(level) => Some(channel_size(level.format.bits(), name - gl::RENDERBUFFER_RED_SIZE)),
                 None => Some(0),
             },
@@ -230,6 +234,12 @@ impl Machine {
             (gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING..=gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, _) => {
                 Ok(format_value(attached, name))
             }
+            (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER, Object::Texture(_))
+                if device.quirks.reports_fewer_layers
+                    && !matches!(attached.target, Some(TextureTarget::D3 | TextureTarget::D2Array)) =>
+            {
+                Ok(Some(0))
+            }
             (_, Object::Texture(_)) => Ok(texture_value(attached, name)),
             (_, Object::Renderbuffer(_)) => Err(rejection!(INVALID_ENUM, "a renderbuffer has no {}", Enum(name))),
         }
@@ -254,7 +264,7 @@ fn texture_value(attached: &Attached, name: u32) -> Option<u32> {
 }
 
 fn format_value(attached: &Attached, name: u32) -> Option<u32> {
-    let format = attached.image()?.format;
+    let format = attached.image().filter(|level| level.requested != gl::RGB9_E5)?.format;
     match name {
         gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING => Some(if format.is_srgb() { gl::SRGB } else { gl::LINEAR }),
         gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE => {

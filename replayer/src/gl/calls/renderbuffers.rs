@@ -123,16 +123,20 @@ impl Machine {
         let device = self.device();
         let format = Format::from_gl(requested).filter(|_| requested > 4);
         let allowed = |format: &Format| {
-            let named_well = !format.is_compressed() && (format.is_sized() || !device.is_es());
+            let named_well =
+                !format.is_compressed() && (!device.is_es() || format.is_sized() && !device.is_foreign(*format));
             named_well
                 && device.allocates(*format)
                 && device.renders(*format, Aspect::main(*format), holder) == Support::Yes
         };
-        format.filter(allowed).ok_or_else(|| {
+        let is_tolerated =
+            requested == gl::RGB9_E5 && !device.is_es() && device.quirks.allocates_shared_exponent_renderbuffers;
+        format.filter(|format| is_tolerated || allowed(format)).ok_or_else(|| {
             let nearest = format.and_then(|format| device.nearest_renderable(format, Aspect::main(format), holder));
             let rejection =
                 rejection!(INVALID_ENUM, "{} is no internal format that {} renders to", Enum(requested), device.name());
             rejection
+                .or_error(gl::INVALID_VALUE)
                 .fix(format!("use a sized, renderable format such as {}", nearest.map_or("GL_RGBA8", Format::name)))
         })
     }

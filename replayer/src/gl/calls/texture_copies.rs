@@ -51,7 +51,11 @@ fn aspects_of(format: Format) -> Vec<Aspect> {
 
 impl Machine {
     fn copy_from_framebuffer(&mut self, call: &Call) -> Result<CopyJob> {
-        let (arguments, (id, face, number)) = (Arguments(call), self.image_argument(call)?);
+        let is_multisampled = self.setup(self.context.read_framebuffer.value).samples > 0;
+        let image = self
+            .image_argument(call)
+            .map_err(|rejection| rejection.or_error(is_multisampled.then_some(gl::INVALID_OPERATION)));
+        let (arguments, (id, face, number)) = (Arguments(call), image?);
         let setup = self.complete(self.context.read_framebuffer.value, call)?;
         self.check_single_sampled(&setup)?;
         let kind = self.objects.textures[id].kind();
@@ -121,10 +125,11 @@ impl Machine {
         ];
         let is_float = |format: Format| format.component_type() != ComponentType::Unorm;
         match format.base() {
+            base if !allocates && (base.is_color() || self.device().quirks.copies_depth_on_es) => Ok(sources),
             BaseFormat::Depth | BaseFormat::Stencil | BaseFormat::DepthStencil => {
                 refuse("OpenGL ES copies only colour")
             }
-            _ if !allocates => Ok(sources),
+
             _ if channels.iter().any(|&(has, wants)| has == 0 && wants > 0) => refuse("OpenGL ES adds no channels"),
             _ if format.is_srgb() != source.format.is_srgb() => refuse("only one of them is sRGB"),
             _ if is_float(format) != is_float(source.format)

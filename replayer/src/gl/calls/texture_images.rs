@@ -145,7 +145,8 @@ impl Machine {
                 INVALID_OPERATION,
                 "OpenGL ES does not take {format} with {data_type} for {internal}"
             )
-            .fix(proper));
+            .fix(proper)
+            .or_error(types.is_empty().then_some(gl::INVALID_VALUE)));
         }
         if !same_kind {
             return Err(rejection!(

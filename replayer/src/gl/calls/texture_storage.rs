@@ -304,7 +304,9 @@ impl Machine {
                     .fix("use a sized format, such as GL_RGBA8")
             })?,
         };
-        ensure!(format.is_sized() || !immutable, INVALID_ENUM, "{format} is no sized internal format");
+        if immutable && !format.is_sized() {
+            return Err(rejection!(INVALID_ENUM, "{format} is no sized internal format").or_error(gl::INVALID_VALUE));
+        }
         self.check_samples(samples.unwrap_or(0) as u32, format, Holder::Texture, call)?;
         let (size, levels) =
             (arguments.size()?, natural(arguments.get("levels").map_or(1, |levels| levels as i32), "levels")?);
@@ -324,8 +326,10 @@ impl Machine {
             "no texture is bound to {}",
             Enum(kind.gl())
         );
-        self.check_mutable(id)?;
-        self.check_format_for_target(kind, format)?;
+        let size_error = self.check_texture_size(kind, 0, size).err().map(|rejection| rejection.error);
+        self.check_mutable(id)
+            .and(self.check_format_for_target(kind, format))
+            .map_err(|rejection| rejection.or_error(size_error))?;
         self.check_texture_size(kind, 0, size)?;
 
         let shape = Shape {
@@ -404,10 +408,14 @@ impl Machine {
             Ok(first) => Some(first),
         };
         let Some(Level { format, requested, allocated, .. }) = first else { return Ok(None) };
-        let renders = device.renders(format, Aspect::Color, Holder::Texture) == Support::Yes;
+        let renders = device.renders(format, Aspect::Color, Holder::Texture) == Support::Yes
+            && requested != gl::RGB16F
+            && !device.is_foreign(format);
         let is_unsized_color =
             matches!(requested, gl::RGB | gl::RGBA | gl::BGRA | gl::ALPHA | gl::LUMINANCE | gl::LUMINANCE_ALPHA);
-        if format.is_integer() || format.base().has_stencil() || (device.is_es() && !renders && !is_unsized_color) {
+        let has_stencil =
+            format.base().has_stencil() && (format.base().has_depth() || !device.quirks.generates_stencil_mipmaps);
+        if format.is_integer() || has_stencil || (device.is_es() && !renders && !is_unsized_color) {
             let rejection = rejection!(INVALID_OPERATION, "{} cannot generate mipmaps for {format}", device.name());
             return Err(rejection
                 .fix("use a format that can be filtered and rendered to, or draw each level")

@@ -139,7 +139,7 @@ impl Machine {
     pub(in crate::gl) fn describe_surface(&mut self, surface: &Surface) {
         let id = *self.windows.entry(surface.id).or_insert_with(|| {
             let mut window = Framebuffer::new(0.into(), self.context.id, None);
-            let buffer = if surface.double_buffered { gl::BACK } else { gl::FRONT };
+            let buffer = if surface.double_buffered || !surface.is_window { gl::BACK } else { gl::FRONT };
             (window.draw_buffers.value, window.read_buffer.value) = (vec![buffer], buffer);
             self.objects.framebuffers.insert(window)
         });

@@ -54,8 +54,12 @@ impl Clear<'_> {
     }
 
     fn words(&self, destination: &Destination) -> [u32; 4] {
-        let (texel, format) =
+        let (mut texel, format) =
             (self.value(destination.aspect, destination.buffer).unwrap_or_default(), destination.format);
+        // Drivers round one half up in a single bit, where the nearest even number is 0.
+        if format.bits().alpha == 1 && texel.floats()[3] == 0.5 {
+            texel.0[3] = 1f32.to_bits();
+        }
         format.layout().encode_words(if format.is_srgb() && self.state.framebuffer_srgb {
             srgb::encode(texel)
         } else {

@@ -234,6 +234,11 @@ impl<'a> Plan<'a> {
             .then(|| 1.0 / fbscope_pixel::number::mask(field.bits.into()) as f32)
     }
 
+    /// Whether the operations on alpha apply, which they do not if draw buffer 0 holds integers.
+    pub fn has_float_alpha(&self) -> bool {
+        !self.colors.first().is_some_and(|target| target.buffer == 0 && target.codec.format.is_integer())
+    }
+
     /// Whether each fragment's depth comes from a rectangle of pixels.
     pub fn has_pixel_depths(&self) -> bool {
         self.pixels.is_some_and(|pixels| pixels.kind == PixelKind::Depth)

@@ -157,7 +157,7 @@ impl Stages<'_> {
         if pattern.smoothed {
             each_lane!(float alpha, |lane| alpha.floats()[lane] * pattern.coverage.floats()[lane]);
         }
-        !plan.colors.first().is_some_and(|target| target.buffer == 0 && target.codec.format.is_integer())
+        plan.has_float_alpha()
     }
 
     fn test_alpha(&mut self, flight: &mut Flight) {
@@ -257,6 +257,7 @@ impl Stages<'_> {
         let StageMemory { pattern, writer, alpha, .. } = &mut *self.memory;
         let passed: u32 = flight.alive.iter().take(flight.samples).map(|lanes| lanes.count_ones()).sum();
         trace.report.samples_passed += u64::from(passed);
+        let alpha_to_one = plan.samples.separate && plan.state.multisample.alpha_to_one && plan.has_float_alpha();
         for target in plan.colors.iter().filter(|target| target.write_mask != [0; 4]) {
             let surface = &mut surfaces[target.slot];
             for (sample, &lanes) in flight.doubtful.iter().enumerate().take(flight.samples) {
@@ -266,7 +267,7 @@ impl Stages<'_> {
                 continue;
             }
             let mut sources = sources(plan, target, &self.machine.registers, pattern);
-            if plan.samples.separate && plan.state.multisample.alpha_to_one && !target.codec.format.is_integer() {
+            if alpha_to_one && !target.codec.format.is_integer() {
                 (sources[0][3], sources[1][3]) = (&ONE, &ONE);
             } else if pattern.smoothed && !target.codec.format.is_integer() {
                 each_lane!(float alpha, |lane| sources[0][3].floats()[lane] * pattern.coverage.floats()[lane]);

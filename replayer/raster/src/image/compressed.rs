@@ -2,7 +2,7 @@
 
 use fbscope_pixel::{Codec, ComponentType, Texel};
 
-use crate::{Image, Location, Region};
+use crate::{Image, Location, Rect, Region};
 
 /// The texels of a block, row by row: the values of its format's channels, in order.
 type Decoded = [[f32; 4]; 16];
@@ -34,6 +34,34 @@ impl Image {
             }
         }
         self.mark(crate::Aspect::Color, region, None);
+    }
+
+    /// Gives plain texels just stored in an S3TC image the losses that no encoder avoids: a block of one colour keeps
+    /// five or six bits of each channel, and a transparent texel of DXT1 is black. Other blocks stay exact.
+    pub(super) fn lose_as_compressed(&mut self, region: Region) {
+        let codec = self.format.block().map(|block| block.codec).filter(|_| !self.data.is_empty());
+        if !matches!(codec, Some(Codec::Bc1 | Codec::Bc1Alpha | Codec::Bc2 | Codec::Bc3)) {
+            return;
+        }
+        let corners = self.locations(region).filter(|at| at.x % 4 == 0 && at.y % 4 == 0 && at.sample == 0);
+        for Location { x, y, layer, .. } in corners {
+            let block: Vec<usize> = self.rows(Rect::new(x as i32, y as i32, 4, 4).in_layer(layer)).flatten().collect();
+            let flat = block.iter().all(|&index| self.data[index] == self.data[block[0]]);
+            for index in block {
+                let [red, green, blue, alpha] = self.data[index].to_le_bytes();
+                let keep = |byte: u8, bits: u16| {
+                    let code = (u16::from(byte) * ((1 << bits) - 1) / 255) as u8;
+                    if flat { code << (8 - bits) | code >> (2 * bits - 8) } else { byte }
+                };
+                let texel = |alpha| u32::from_le_bytes([keep(red, 5), keep(green, 6), keep(blue, 5), alpha]);
+                self.data[index] = match codec {
+                    Some(Codec::Bc1Alpha) if alpha < 128 => 0,
+                    Some(Codec::Bc1Alpha) => texel(u8::MAX),
+                    Some(Codec::Bc2) => texel((alpha >> 4) * 17),
+                    _ => texel(alpha),
+                };
+            }
+        }
     }
 }
 

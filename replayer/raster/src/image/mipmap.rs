@@ -21,6 +21,7 @@ impl Image {
             let (region, codec) = (level.region(), Codec::new(self.format, true));
             let output = Output { image: &mut level, region, codec, bits: [u32::MAX; 4], mark: &|mark| mark };
             self.halver(&|at| self.rows_under(at, volume)).run(output, &mut report);
+            level.lose_as_compressed(region);
         }
         (level, report)
     }

@@ -73,6 +73,7 @@ impl Image {
                 self.set_words(index + step, layout.encode_words(texel), mask);
             }
         }
+        self.lose_as_compressed(region);
         self.aspects().filter(|&aspect| color || pixels.has(aspect)).for_each(|aspect| self.mark(aspect, region, None));
     }
 

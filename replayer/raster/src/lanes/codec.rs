@@ -77,7 +77,12 @@ impl Codec {
                 encode_srgb(spare, values);
                 values = spare;
             }
-            encode(&mut words[field.word()], values, field, if field.shift() == 0 { 0 } else { u32::MAX });
+            let (word, keep) = (&mut words[field.word()], if field.shift() == 0 { 0 } else { u32::MAX });
+            if field.component_type == ComponentType::Unorm && field.bits < 8 {
+                encode_coarse(word, values, field, keep);
+            } else {
+                encode(word, values, field, keep);
+            }
         }
     }
 }
@@ -161,6 +166,20 @@ vectorised! {
 vectorised! {
     fn encode_srgb(out: &mut Lanes, values: &Lanes) {
         each_lane!(float out, |lane| srgb::from_linear(values.floats()[lane]));
+    }
+}
+
+vectorised! {
+    /// For normalised fields of under 8 bits. GL allows either neighbour of a value, and this is the one that llvmpipe
+    /// reaches by way of 8 bits.
+    fn encode_coarse(words: &mut Lanes, values: &Lanes, field: Field, keep: u32) {
+        let (shift, bits) = (field.shift() & 31, u32::from(field.bits) & 7);
+        let (lost, largest) = (8 - bits, mask(bits));
+        each_lane!(words, |lane| {
+            let byte = number::to_unorm(values.floats()[lane], 8);
+            let scaled = (byte >> bits).wrapping_mul(largest).wrapping_add(1 << (lost - 1));
+            words.0[lane] & keep | (if lost <= bits { byte } else { scaled }) >> lost << shift
+        });
     }
 }
 

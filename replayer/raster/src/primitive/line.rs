@@ -44,8 +44,7 @@ impl Setup<'_> {
             forward[major] = delta[major].signum().into();
         }
         let kind = Kind::Line { length, stipple: out.stipple };
-        out.stipple = (out.stipple + if aliased { length.round() } else { length })
-            % (16 * state.stipple_factor.clamp(1, 256)) as f32;
+        out.stipple = (out.stipple + length.ceil()) % (16 * state.stipple_factor.clamp(1, 256)) as f32;
         self.keep(out, anticlockwise(corners.map(snap)), kind, source, |origin| {
             let plane = |start: f32, [dx, dy]: [f64; 2]| {
                 let [x, y] = [0, 1].map(|axis| origin[axis] - f64::from(from.position[axis]));

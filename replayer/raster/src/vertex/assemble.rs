@@ -59,9 +59,9 @@ pub fn assemble(mode: Mode, run: &[u32], first_provokes: bool, emit: &mut dyn Fn
         Mode::Quads | Mode::QuadStrip => {
             for i in starts(4, if mode == Mode::Quads { 4 } else { 2 }) {
                 let [a, b, c, d] =
-                    if mode == Mode::Quads { [i, i + 1, i + 2, i + 3] } else { [i + 2, i, i + 1, i + 3] };
-                emit(Assembled { edges: 0b101, completes: false, ..of(&[a, b, d], d, d) });
-                emit(Assembled { edges: 0b011, ..of(&[b, c, d], d, d) });
+                    if mode == Mode::Quads { [i, i + 1, i + 2, i + 3] } else { [i, i + 1, i + 3, i + 2] };
+                emit(Assembled { edges: 0b011, completes: false, ..of(&[a, b, c], i + 3, i + 3) });
+                emit(Assembled { edges: 0b110, ..of(&[a, c, d], i + 3, i + 3) });
             }
         }
         Mode::Polygon => starts(3, 1).for_each(|i| {

@@ -100,3 +100,14 @@ fn compressed_blocks_are_decoded() {
         [114, 97]
     );
 }
+
+#[test]
+fn plain_pixels_lose_what_every_s3tc_encoder_loses() {
+    let stored = |texels: [u8; 8]| {
+        let mut image = Image::new(format("COMPRESSED_RGBA_S3TC_DXT1_EXT"), 2, 1, 1, 0);
+        image.upload(image.region(), &pixels(0x1908), &texels, None);
+        [0, 1].map(|x| bytes(&image, Location::new(x, 0, 0)))
+    };
+    assert_eq!(stored([128; 8]), [[123, 125, 123, 255]; 2]);
+    assert_eq!(stored([9, 9, 9, 255, 200, 200, 200, 0]), [[9, 9, 9, 255], [0; 4]]);
+}

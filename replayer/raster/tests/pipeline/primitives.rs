@@ -142,3 +142,11 @@ fn a_pixel_rectangle_zooms_and_flips() {
     });
     assert_eq!(rig.reds(), [102, 102, 51, 51]);
 }
+
+#[test]
+fn a_quad_is_split_between_its_first_and_third_vertices() {
+    let mut rig = Rig::new(1);
+    let [a, b, d, c] = quad(0.0);
+    rig.draw("colour = v.zzzz;", Mode::Quads, &[[a[0], a[1], 0.8, 1.0], b, c, d]);
+    assert_eq!(rig.reds(), [102]);
+}

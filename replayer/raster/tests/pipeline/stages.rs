@@ -103,3 +103,12 @@ fn fragments_without_attachments_still_count() {
 fn an_endless_shader_is_stopped() {
     assert!(Rig::new(2).cover("colour = v; while (colour.x < 9.0) colour.y += 1.0;", 0.0).ran_away);
 }
+
+#[test]
+fn coarse_channels_round_as_on_llvmpipe() {
+    let mut rig = Rig::with("RGB5_A1", 1, 1, 0);
+    rig.clear([0.5; 4]);
+    rig.state.colors[0].mask[3] = false;
+    rig.cover("colour = vec4(7.0, 8.0, 248.0, 0.0) / 255.0;", 0.0);
+    assert_eq!(rig.pixel(0, 0), [0, 8, 255, 255]);
+}

@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use fbscope_formats::escape;
+pub use fbscope_replayer::words::counted;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
@@ -72,18 +73,6 @@ pub fn table(rows: Vec<Vec<Line>>) -> Vec<Line> {
         line.then(cell).plain(" ".repeat(padding))
     };
     rows.into_iter().map(|row| row.into_iter().zip(&widths).fold(Line::default(), join)).collect()
-}
-
-/// Such as `1 call` or `3 calls`.
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    match count.try_into().unwrap_or(u64::MAX) {
-        1 => format!("1 {noun}"),
-        count if noun.ends_with(['s', 'h']) => format!("{count} {noun}es"),
-        count => match noun.strip_suffix('y') {
-            Some(stem) => format!("{count} {stem}ies"),
-            None => format!("{count} {noun}s"),
-        },
-    }
 }
 
 /// Standard output or standard error. A reader that goes away is no error: the rest is dropped.

@@ -158,6 +158,24 @@ impl Call {
         size_of::<Self>() + self.args.iter().map(Value::held_bytes).sum::<usize>() + extras
     }
 
+    fn has_status(&self) -> bool {
+        self.result().is_some() && self.function.name().contains("FramebufferStatus")
+    }
+
+    /// Whether it holds an error or a framebuffer's status from the driver.
+    pub(crate) fn has_verdict(&self) -> bool {
+        self.extras().error.is_some() || self.extras().unsupported_framebuffer || self.has_status()
+    }
+
+    pub(crate) fn forget_verdict(&mut self) {
+        if self.has_status() {
+            self.args.pop();
+        }
+        if let Some(extras) = &mut self.extras {
+            (extras.error, extras.unsupported_framebuffer) = (None, false);
+        }
+    }
+
     /// The extras, for adding to them.
     pub fn extras_mut(&mut self) -> &mut Extras {
         self.extras.get_or_insert_default()

@@ -49,7 +49,7 @@ impl Chunk {
 
 #[derive(Clone)]
 enum Piece {
-    Stored { records: Arc<Records>, offset: u64, calls: u32 },
+    Stored { records: Arc<Records>, offset: u64, calls: u32, keeps_verdicts: bool },
     Held(Arc<Vec<Call>>),
 }
 
@@ -143,8 +143,12 @@ impl Capture {
     fn stored(kind: FileKind, records: Records) -> Result<Self> {
         let records = Arc::new(records);
         let fbcap::Outline { info, sites, chunks, frame_ends } = fbcap::outline(&records)?;
-        let pieces =
-            chunks.into_iter().map(|(offset, calls)| Piece::Stored { records: records.clone(), offset, calls });
+        let pieces = chunks.into_iter().map(|(offset, calls)| Piece::Stored {
+            records: records.clone(),
+            offset,
+            calls,
+            keeps_verdicts: true,
+        });
         Ok(Self::new(kind, info, Arc::new(sites), pieces.collect(), frame_ends))
     }
 
@@ -231,9 +235,9 @@ impl Capture {
     pub fn chunk(&self, index: CallIndex) -> Result<Chunk> {
         let piece = self.piece_of(index)?;
         let first = CallIndex(self.0.starts[piece]);
-        let (records, offset, calls) = match &self.0.pieces[piece] {
+        let (records, offset, calls, keeps_verdicts) = match &self.0.pieces[piece] {
             Piece::Held(calls) => return Ok(Chunk { first, calls: calls.clone() }),
-            Piece::Stored { records, offset, calls } => (records, *offset, *calls),
+            Piece::Stored { records, offset, calls, keeps_verdicts } => (records, *offset, *calls, *keeps_verdicts),
         };
         let mut cache = self.0.cache.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(chunk) = cache.iter().find(|chunk| chunk.first == first) {
@@ -244,6 +248,9 @@ impl Capture {
         drop(cache);
         let mut decoded = oldest.and_then(|chunk| Arc::into_inner(chunk.calls)).unwrap_or_default();
         fbcap::decode_calls(records, offset, calls, &mut decoded)?;
+        if !keeps_verdicts {
+            decoded.iter_mut().for_each(Call::forget_verdict);
+        }
         let chunk = Chunk { first, calls: Arc::new(decoded) };
         self.0.cache.lock().unwrap_or_else(PoisonError::into_inner).push_back(chunk.clone());
         Ok(chunk)
@@ -264,6 +271,22 @@ impl Capture {
     pub fn feed(&self, sink: &mut dyn Sink) -> Result<()> {
         self.sites().iter().try_for_each(|site| sink.site(site))?;
         self.chunks().try_for_each(|chunk| chunk?.calls.iter().try_for_each(|call| sink.call(call)))
+    }
+
+    /// The same calls without the errors and statuses that the driver gave, which an edit makes stale.
+    pub fn without_verdicts(&self) -> Self {
+        let Contents { kind, info, sites, pieces, frame_ends, .. } = &*self.0;
+        let mut pieces = pieces.clone();
+        for piece in &mut pieces {
+            match piece {
+                Piece::Stored { keeps_verdicts, .. } => *keeps_verdicts = false,
+                Piece::Held(calls) if calls.iter().any(Call::has_verdict) => {
+                    Arc::make_mut(calls).iter_mut().for_each(Call::forget_verdict);
+                }
+                Piece::Held(_) => {}
+            }
+        }
+        Self::new(*kind, Info { errors_recorded: false, ..info.clone() }, sites.clone(), pieces, frame_ends.clone())
     }
 
     /// A capture in which `new` stands in place of the calls in `range`. It shares all other chunks with this one.

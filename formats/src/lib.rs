@@ -17,6 +17,7 @@ mod names;
 mod op;
 mod ron;
 mod sink;
+mod source;
 mod writer;
 
 pub use call::{Args, Call, Value};
@@ -34,4 +35,5 @@ pub use info::{Ending, InFlight, Info, Lesson, Site};
 pub use names::*;
 pub use op::{Attribute, AttributeValue, Location, Numbers, Op, Pointer, Pointers};
 pub use sink::Sink;
+pub use source::source_line;
 pub use writer::{Omit, Writer};

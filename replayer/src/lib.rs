@@ -6,6 +6,7 @@
 mod device;
 mod diagnosis;
 mod diff;
+pub mod edit;
 mod error;
 mod gl;
 mod history;

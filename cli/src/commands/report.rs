@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fbscope_formats::{Capture, escape};
-use fbscope_replayer::{CallSite, CheckOptions, Finding, Moment, Pass, PassImage, Profile, Session};
+use fbscope_replayer::{CallSite, CheckOptions, Finding, Moment, Pass, PassImage, Profile, Session, words};
 use minijinja::{Environment, Value as TemplateValue};
 use serde_json::{Value, json};
 
@@ -12,7 +12,7 @@ use super::explain;
 use crate::files::Output;
 use crate::summary::Summary;
 use crate::terminal::{Terminal, counted, plain};
-use crate::text::{finding, site, trail};
+use crate::text::{finding, site};
 use crate::{FINE, Result, arguments, picture};
 
 const MAX_PASSES: usize = 48;
@@ -55,7 +55,7 @@ fn picture_view(session: &mut Session, pass: &Pass, image: &PassImage) -> Result
             let range = picture::stretch(&found);
             let png = BASE64_STANDARD.encode(picture::thumbnail(&found, PICTURE_SIZE, range)?);
             let caption = range.iter().fold(caption, |caption, range| {
-                format!("{caption}; black is {}, white {}", trail::value(&range[..1]), trail::value(&range[1..]))
+                format!("{caption}; black is {}, white {}", words::value(&range[..1]), words::value(&range[1..]))
             });
             json!({"caption": caption, "png": png, "remark": picture::remark(&found)})
         }

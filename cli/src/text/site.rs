@@ -1,13 +1,8 @@
 //! Where a call was made, and the line of source there.
 
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use fbscope_replayer::{CallSite, Caller};
-
-const MAX_SOURCE_BYTES: u64 = 16 << 20;
-const MAX_LINE_CHARACTERS: usize = 200;
 
 /// A path below the current folder is shown from there.
 pub fn short_path(file: &str) -> &str {
@@ -49,13 +44,7 @@ pub fn call(site: &CallSite) -> String {
     }
 }
 
-/// The line of source, if its file is on this machine. The capture names the file, so nothing but a regular file of
-/// moderate size is opened.
+/// The line of source, if its file is on this machine.
 pub fn source_line(site: &CallSite) -> Option<String> {
-    let (path, index) = (site.file.as_ref()?, site.line?.checked_sub(1)?);
-    let size =
-        fs::metadata(path).ok().filter(|found| found.is_file() && (1..=MAX_SOURCE_BYTES).contains(&found.len()))?.len();
-    let bytes = BufReader::new(File::open(path).ok()?.take(size)).split(b'\n').nth(index as usize)?.ok()?;
-    let text = String::from_utf8_lossy(&bytes).replace('\t', "    ");
-    Some(text.trim_end().chars().take(MAX_LINE_CHARACTERS).collect()).filter(|line: &String| !line.is_empty())
+    fbscope_formats::source_line(site.file.as_ref()?, site.line?)
 }

@@ -1,24 +1,12 @@
 //! A pixel's history, with the trails of its sources as a tree.
 
+use fbscope_replayer::words::{number, value};
 use fbscope_replayer::{Event, Outcome, Trail};
 
 use super::{branch, site};
 use crate::terminal::{BOLD, DIM, DOUBTFUL, GOOD, Line, counted, plain, styled};
 
 const SHOWN_TEXELS: usize = 4;
-
-fn number(value: f64) -> String {
-    if value != 0.0 && !(1e-3..1e10).contains(&value.abs()) && value.is_finite() {
-        return format!("{value:.2e}");
-    }
-    format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-/// Such as `(0.4, 0, 1, 1)`, or for depth and stencil `0.5`.
-pub fn value(channels: &[f64]) -> String {
-    let numbers: Vec<_> = channels.iter().map(|&channel| number(channel)).collect();
-    if let [single] = &numbers[..] { single.clone() } else { format!("({})", numbers.join(", ")) }
-}
 
 fn change(event: &Event) -> String {
     let (before, after) = (value(&event.before), value(&event.after));

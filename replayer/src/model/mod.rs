@@ -1,6 +1,7 @@
 //! The plain data that the replayer hands to front ends. Field names are the JSON's.
 
 mod finding;
+mod kind;
 mod outline;
 mod picture;
 mod place;
@@ -9,8 +10,10 @@ mod site;
 mod state;
 mod trail;
 mod tree;
+pub mod words;
 
 pub use finding::{CheckOptions, Diagnosis, Edit, Finding, MatrixRow, RuleInfo, Severity, Verdict};
+pub use kind::CallKind;
 pub use outline::{DebugGroup, Frame, Outline, Pass, PassImage, PassKind};
 pub use picture::{Picture, SampleType, TexelState};
 pub(crate) use picture::{numbers, tidy};

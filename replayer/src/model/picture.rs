@@ -17,6 +17,8 @@ pub struct Picture {
     pub title: String,
     pub width: u32,
     pub height: u32,
+    /// How many layers or faces the whole image has.
+    pub layers: u32,
     /// 0 unless multisampled.
     pub samples: u32,
     /// The internal format, such as `RGBA8`.
@@ -87,6 +89,7 @@ impl Picture {
             title,
             width: image.width(),
             height: image.height(),
+            layers: image.layers(),
             samples: image.samples(),
             format: format.name().trim_start_matches("GL_"),
             aspect,

@@ -147,13 +147,7 @@ impl Resampler<'_> {
     /// Reads the words of the low or high columns of a row.
     fn read(&self, memory: &mut Memory, row: Location, side: usize) {
         offset(&mut memory.indices, &memory.columns[side], self.source.shape().index(row) as u32);
-        Store::of(self.source).read(
-            &mut memory.words,
-            &memory.indices,
-            (1 << self.from.words()) - 1,
-            LANES,
-            &mut memory.spare,
-        );
+        Store::of(self.source).read(&mut memory.words[..self.from.words()], &memory.indices, LANES);
     }
 
     fn sum(&self, memory: &mut Memory, sources: &[(Location, f32)], filters: bool) {

@@ -112,15 +112,40 @@ impl Session {
         Ok(at.machine)
     }
 
-    /// Executes everything. It keeps only the ends of the last frames, where the picture asked for next will be.
+    /// Executes everything. It keeps only what the last picture, which is often asked for next, starts from.
     pub(super) fn replay_all(&mut self) -> Result<Machine> {
-        let mut at = Checkpoint { machine: self.start(), rasterised_from: Some(CallIndex(0)) };
-        let capture = self.capture.clone();
-        let ends = capture.frame_ends();
-        for last in &ends[ends.len().saturating_sub(2)..] {
-            self.advance(&mut at.machine, CallIndex(last.0 + 1), &mut Player { rasterises: true }, "replaying")?;
-            self.checkpoints.keep(&at);
+        let (mut machine, capture) = (self.start(), self.capture.clone());
+        let last_frame = capture.frame_ends().len().saturating_sub(1) as u64;
+        let mut player = KeepingPlayer { kept: None, last_frame };
+        for (frame, last) in (0..).zip(capture.frame_ends()) {
+            self.advance(&mut machine, CallIndex(last.0 + 1), &mut player, "replaying")?;
+            if frame < last_frame && machine.last_drawn_frame == Some(frame) {
+                player.kept = Some(machine.clone());
+            }
         }
-        Ok(at.machine)
+        for machine in player.kept.into_iter().chain([machine.clone()]) {
+            self.checkpoints.keep(&Checkpoint { machine, rasterised_from: Some(CallIndex(0)) });
+        }
+        Ok(machine)
+    }
+}
+
+/// Executes every job, and holds the machine from the end of the latest frame that drew.
+struct KeepingPlayer {
+    kept: Option<Machine>,
+    last_frame: u64,
+}
+
+impl Listener for KeepingPlayer {
+    fn job(&mut self, machine: &mut Machine, job: &Job<'_>) {
+        // Letting go before the next frame draws spares a copy of every image that it writes.
+        if job.target().is_some() && machine.frame < self.last_frame {
+            self.kept = None;
+        }
+        Player { rasterises: true }.job(machine, job);
+    }
+
+    fn called(&mut self, machine: &mut Machine, call: &Call, outcome: &Outcome) {
+        Player { rasterises: true }.called(machine, call, outcome);
     }
 }

@@ -47,6 +47,7 @@ impl Stages<'_> {
                     let told = watched.told.replace((corners, id, instance)) == Some((corners, id, instance));
                     if stopped.is_none() && crop.contains(x, y) {
                         if plan.only_watched {
+                            quads.begin_shape();
                             self.add(&mut quads, shape, corner, coverage, &mut band.surfaces);
                         }
                     } else if stopped.is_none() || !told {

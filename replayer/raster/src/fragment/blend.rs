@@ -1,5 +1,7 @@
 //! Blending and logic operations (GL 4.6, sections 17.3.6 and 17.3.9).
 
+use fbscope_pixel::number::round_small;
+
 use crate::lanes::{Lanes, ZERO, each_lane, vectorised};
 use crate::{Blend, BlendEquation, BlendFactor, LogicOp};
 
@@ -9,6 +11,8 @@ pub struct Operands<'a> {
     pub sources: [[&'a Lanes; 4]; 2],
     pub destination: &'a [Lanes; 4],
     pub constant: [f32; 4],
+    /// Every operand and product is rounded to a byte.
+    pub in_bytes: bool,
 }
 
 /// A colour times `base + slope * by`, which every factor comes down to.
@@ -34,7 +38,8 @@ impl<'a> Operands<'a> {
             saturation(spare, self.sources[0][3], &self.destination[3]);
         }
         let first = self.term(source, function.source, channel, signs[0], spare);
-        add_terms(out, first, self.term(destination, function.destination, channel, signs[1], spare));
+        let second = self.term(destination, function.destination, channel, signs[1], spare);
+        if self.in_bytes { add_terms_in_bytes(out, first, second) } else { add_terms(out, first, second) }
     }
 
     fn term<'b>(
@@ -100,6 +105,17 @@ vectorised! {
         let value =
             |term: Term<'_>, lane: usize| term.color.floats()[lane] * (term.base + term.slope * term.by.floats()[lane]);
         each_lane!(float out, |lane| value(first, lane) + value(second, lane));
+    }
+}
+
+vectorised! {
+    fn add_terms_in_bytes(out: &mut Lanes, first: Term<'_>, second: Term<'_>) {
+        let byte = |value: f32| round_small(value * 255.0) as f32;
+        let value = |term: Term<'_>, lane: usize| {
+            let factor = byte(term.base) + term.slope * byte(term.by.floats()[lane]);
+            round_small(byte(term.color.floats()[lane]) * factor / 255.0) as f32
+        };
+        each_lane!(float out, |lane| (value(first, lane) + value(second, lane)) / 255.0);
     }
 }
 

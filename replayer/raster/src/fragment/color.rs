@@ -145,7 +145,8 @@ impl Mixer {
     }
 
     fn blend(&mut self, target: &ColorTarget, buffer: &ColorBuffer, constant: [f32; 4], sources: [[&Lanes; 4]; 2]) {
-        let operands = Operands { sources, destination: &self.destination, constant };
+        let in_bytes = lanes::codec::is_coarse(target.codec.fields()[0]);
+        let operands = Operands { sources, destination: &self.destination, constant, in_bytes };
         for channel in target.codec.fields().iter().map(|field| field.channel.words().start) {
             let function = if channel == 3 { buffer.alpha } else { buffer.rgb };
             operands.blend(&mut self.blended[channel], channel, function, &mut self.spare);

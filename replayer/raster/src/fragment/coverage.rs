@@ -84,7 +84,7 @@ impl Grid {
 }
 
 /// The columns of a row in which one sample is inside every edge.
-#[inline]
+#[inline(always)]
 fn span(edges: &[Edge; 4], row: i32, [x, y]: [i64; 2], columns: Range<i32>) -> Range<i32> {
     let (pixel, mut start, mut end) = (i64::from(SUBPIXELS), i64::from(columns.start), i64::from(columns.end));
     for &Edge { a, b, c } in edges {

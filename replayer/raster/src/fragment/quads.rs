@@ -33,7 +33,7 @@ impl<'a> Quads<'a> {
         (self.count, self.earlier) = (0, 0);
     }
 
-    /// Says that the next quads are of another shape, and so may overlap those before.
+    /// Says that the next quads do not go on from those before, and so may overlap them.
     pub fn begin_shape(&mut self) {
         self.earlier = self.count;
     }
@@ -41,8 +41,12 @@ impl<'a> Quads<'a> {
     /// Whether a quad can join.
     #[inline]
     pub fn admits(&self, corner: [i32; 2], coverage: QuadCoverage) -> bool {
-        let mut earlier = self.corners.iter().zip(&self.coverage).take(self.earlier);
-        self.count < QUADS && !earlier.any(|(&other, &covered)| other == corner && covered & coverage != 0)
+        if self.count == QUADS || self.earlier == 0 {
+            return self.count < QUADS;
+        }
+        // No branch, since whether neighbouring triangles share a quad cannot be predicted.
+        let taken = |quad: usize| self.coverage[quad] * QuadCoverage::from(self.corners[quad] == corner);
+        (0..self.earlier.min(QUADS)).fold(0, |samples, quad| samples | taken(quad)) & coverage == 0
     }
 
     #[inline]
@@ -60,6 +64,14 @@ impl<'a> Quads<'a> {
     #[inline]
     pub fn shapes(&self) -> &[&'a Shape] {
         &self.shapes[..self.count.min(QUADS)]
+    }
+
+    /// The first corner, if the batch is full and its quads follow each other in one row of one shape.
+    #[inline]
+    pub fn strip(&self) -> Option<[i32; 2]> {
+        let [x, y] = self.corners[0];
+        (self.count == QUADS && self.earlier == 0 && self.corners[QUADS - 1] == [x + 2 * (QUADS as i32 - 1), y])
+            .then_some([x, y])
     }
 
     /// The shape of every quad, if they all have the same.
@@ -84,7 +96,16 @@ impl<'a> Quads<'a> {
     #[inline]
     pub fn coverage(&self, samples: usize) -> Coverage {
         let mut coverage = Coverage::default();
+        let everywhere = if self.count == QUADS {
+            self.coverage.iter().fold(QuadCoverage::MAX, |all, covered| all & covered)
+        } else {
+            0
+        };
         for (sample, lanes) in coverage.iter_mut().enumerate().take(samples) {
+            if everywhere >> (4 * sample) & 0xF == 0xF {
+                *lanes = Mask::MAX;
+                continue;
+            }
             let quads = self.coverage.iter().enumerate().take(self.count);
             *lanes = quads.fold(0, |lanes, (quad, covered)| lanes | (covered >> (4 * sample) & 0xF) << (4 * quad));
         }

@@ -1,10 +1,11 @@
 //! Rows of one layer of an image, read and written a batch of quads at a time.
 
 use std::mem::take;
+use std::ops::Range;
 
-use super::quads::Quads;
+use super::quads::{QUADS, Quads};
 use crate::image::{Shape, read_words};
-use crate::lanes::{Lanes, Mask, members};
+use crate::lanes::{LANES, Lanes, Mask, members, vectorised};
 use crate::{Aspect, Image};
 
 /// Whole rows of one layer, with all their samples.
@@ -70,8 +71,20 @@ impl<'a> Surface<'a> {
         read_words(self.bytes, self.index(pixel, sample), self.texel_bytes)
     }
 
+    /// The words of the two rows of a batch that is one unbroken strip of texels of one or two words.
+    #[inline]
+    fn strip(&self, quads: &Quads<'_>, sample: usize) -> Option<[Range<usize>; 2]> {
+        let (index, words) = (self.index(quads.strip()?, sample), self.texel_bytes / 4);
+        let row = |index: usize| index * words..(index + LANES / 2) * words;
+        matches!(words, 1 | 2).then(|| [row(index), row(index + self.row_stride)])
+    }
+
     /// Reads one sample of every pixel of a batch.
     pub fn load(&self, out: &mut [Lanes; 4], quads: &Quads<'_>, sample: usize) {
+        if let Some([lower, upper]) = self.strip(quads, sample) {
+            let words: &[u32] = bytemuck::cast_slice(self.bytes);
+            return load_strip(out, &words[lower], &words[upper]);
+        }
         match self.texel_bytes {
             1 => self.load_sized::<1>(out, quads, sample),
             2 => self.load_sized::<2>(out, quads, sample),
@@ -96,6 +109,11 @@ impl<'a> Surface<'a> {
 
     /// Writes one sample of the pixels of `mask`.
     pub fn store(&mut self, words: &[Lanes; 4], quads: &Quads<'_>, sample: usize, mask: Mask) {
+        if let Some(rows) = self.strip(quads, sample).filter(|_| mask == Mask::MAX)
+            && let Ok([lower, upper]) = bytemuck::cast_slice_mut(self.bytes).get_disjoint_mut(rows)
+        {
+            return store_strip(lower, upper, words);
+        }
         match self.texel_bytes {
             1 => self.store_sized::<1>(words, quads, sample, mask),
             2 => self.store_sized::<2>(words, quads, sample, mask),
@@ -164,4 +182,37 @@ fn pack<const N: usize>(words: &[Lanes; 4], lane: usize) -> [u8; N] {
     let (texel, mut bytes) = ([words[0].0[lane], words[1].0[lane], words[2].0[lane], words[3].0[lane]], [0; N]);
     bytes.copy_from_slice(&bytemuck::bytes_of(&texel)[..N]);
     bytes
+}
+
+vectorised! {
+    fn load_strip(out: &mut [Lanes; 4], lower: &[u32], upper: &[u32]) {
+        let [first, second, ..] = out;
+        let (first, second) = (first.0.as_chunks_mut::<4>().0, second.0.as_chunks_mut::<4>().0);
+        if let (Some(low), Some(up)) = (lower.first_chunk::<LANES>(), upper.first_chunk::<LANES>()) {
+            for quad in 0..QUADS {
+                first[quad] = [low[4 * quad], low[4 * quad + 2], up[4 * quad], up[4 * quad + 2]];
+                second[quad] = [low[4 * quad + 1], low[4 * quad + 3], up[4 * quad + 1], up[4 * quad + 3]];
+            }
+        } else if let (Some(low), Some(up)) = (lower.first_chunk::<32>(), upper.first_chunk::<32>()) {
+            for quad in 0..QUADS {
+                first[quad] = [low[2 * quad], low[2 * quad + 1], up[2 * quad], up[2 * quad + 1]];
+            }
+        }
+    }
+}
+
+vectorised! {
+    fn store_strip(lower: &mut [u32], upper: &mut [u32], words: &[Lanes; 4]) {
+        let (first, second) = (words[0].0.as_chunks::<4>().0, words[1].0.as_chunks::<4>().0);
+        if let (Some(low), Some(up)) = (lower.first_chunk_mut::<LANES>(), upper.first_chunk_mut::<LANES>()) {
+            for quad in 0..QUADS {
+                let ([a, b, c, d], [e, f, g, h]) = (first[quad], second[quad]);
+                (low.as_chunks_mut().0[quad], up.as_chunks_mut().0[quad]) = ([a, e, b, f], [c, g, d, h]);
+            }
+        } else if let (Some(low), Some(up)) = (lower.first_chunk_mut::<32>(), upper.first_chunk_mut::<32>()) {
+            for (quad, &[a, b, c, d]) in first.iter().enumerate() {
+                (low.as_chunks_mut().0[quad], up.as_chunks_mut().0[quad]) = ([a, b], [c, d]);
+            }
+        }
+    }
 }

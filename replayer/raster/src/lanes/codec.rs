@@ -9,6 +9,8 @@ use super::{LANES, Lanes, each_lane, fill, vectorised};
 const REBIAS: u32 = (127 - 15) << 23;
 const SMALLEST_NORMAL_HALF: u32 = REBIAS + (1 << 23);
 const INFINITY: u32 = 0xFF << 23;
+/// The bit that conversion by the CPU sets in a NaN.
+const QUIET: u32 = 1 << 22;
 
 /// A format, and whether its colours pass through the sRGB curve.
 #[derive(Clone, Copy, Debug)]
@@ -41,13 +43,20 @@ impl Codec {
     }
 
     /// The values of one field.
-    #[inline]
+    #[inline(always)]
     pub fn decode_field(&self, out: &mut Lanes, words: &[Lanes; 4], field: Field) {
         let word = &words[field.word()];
+        #[cfg(target_arch = "x86_64")]
+        if let (ComponentType::Float, 16, Some(wide)) = (field.component_type, field.bits, super::avx512::Avx512::get())
+        {
+            return wide.decode_halves(out, word, field.shift());
+        }
         if self.srgb && field.channel != Channel::Alpha {
             decode_srgb(out, word, field.shift());
         } else if self.format.layout().has_shared_exponent() {
             decode_shared(out, word, field.shift());
+        } else if is_coarse(field) {
+            decode_coarse(out, word, field);
         } else {
             decode(out, word, field);
         }
@@ -78,7 +87,7 @@ impl Codec {
                 values = spare;
             }
             let (word, keep) = (&mut words[field.word()], if field.shift() == 0 { 0 } else { u32::MAX });
-            if field.component_type == ComponentType::Unorm && field.bits < 8 {
+            if is_coarse(field) {
                 encode_coarse(word, values, field, keep);
             } else {
                 encode(word, values, field, keep);
@@ -87,11 +96,18 @@ impl Codec {
     }
 }
 
+/// Whether a field is normalised and under 8 bits wide. llvmpipe converts and blends those by way of bytes.
+#[inline(always)]
+pub fn is_coarse(field: Field) -> bool {
+    field.component_type == ComponentType::Unorm && field.bits < 8
+}
+
 #[inline(always)]
 fn from_half(half: u32) -> u32 {
     let shifted = (half & 0x7FFF) << 13;
     let tiny = f32::from_bits(shifted.wrapping_add(SMALLEST_NORMAL_HALF)) - f32::from_bits(SMALLEST_NORMAL_HALF);
-    let large = if shifted >= 0x1F << 23 { shifted | INFINITY } else { shifted.wrapping_add(REBIAS) };
+    let quiet = if shifted > 0x1F << 23 { QUIET } else { 0 };
+    let large = if shifted >= 0x1F << 23 { shifted | INFINITY | quiet } else { shifted.wrapping_add(REBIAS) };
     (if shifted < 1 << 23 { tiny.to_bits() } else { large }) | (half & 0x8000) << 16
 }
 
@@ -107,14 +123,13 @@ fn to_half(float: u32) -> u32 {
 }
 
 vectorised! {
-    /// `Field::decode` in each lane; narrow normalised numbers may be off by the last bit of the float.
+    /// `Field::decode` in each lane; normalised bytes may be off by the last bit of the float.
     pub fn decode(out: &mut Lanes, words: &Lanes, field: Field) {
         let (shift, bits) = (field.shift() & 31, u32::from(field.bits));
         let (largest, spare) = (mask(bits), (32 - bits) & 31);
-        let scale = 1.0 / largest as f32;
         match field.component_type {
-            ComponentType::Unorm if bits <= 16 && largest as f32 * scale == 1.0 => {
-                each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as i32 as f32 * scale);
+            ComponentType::Unorm if bits == 8 => {
+                each_lane!(float out, |lane| (words.0[lane] >> shift & 0xFF) as f32 * (1.0 / 255.0));
             }
             ComponentType::Unorm => {
                 each_lane!(float out, |lane| (words.0[lane] >> shift & largest) as f32 / largest as f32)
@@ -170,8 +185,17 @@ vectorised! {
 }
 
 vectorised! {
-    /// For normalised fields of under 8 bits. GL allows either neighbour of a value, and this is the one that llvmpipe
-    /// reaches by way of 8 bits.
+    /// Fills a byte with copies of the field's bits.
+    fn decode_coarse(out: &mut Lanes, words: &Lanes, field: Field) {
+        let (shift, bits) = (field.shift() & 31, u32::from(field.bits).clamp(1, 7));
+
+        let spread = (0..16 / bits).fold(0, |pattern, copy| pattern | 1 << (16 - bits * (copy + 1)));
+        each_lane!(float out, |lane| ((words.0[lane] >> shift & mask(bits)).wrapping_mul(spread) >> 8) as f32 / 255.0);
+    }
+}
+
+vectorised! {
+    /// GL allows either neighbour of a value, and this is the one that narrowing a byte gives.
     fn encode_coarse(words: &mut Lanes, values: &Lanes, field: Field, keep: u32) {
         let (shift, bits) = (field.shift() & 31, u32::from(field.bits) & 7);
         let (lost, largest) = (8 - bits, mask(bits));
@@ -196,6 +220,16 @@ mod tests {
         let mut words = Lanes(std::array::from_fn(|lane| (round * 64 + lane as u32).wrapping_mul(0x9E37_79B1)));
         words.0[..2].copy_from_slice(&[0, u32::MAX]);
         words
+    }
+
+    #[test]
+    fn every_half_has_the_same_bits_by_either_way() {
+        let codec = Codec::new(Format::from_name("R16F").unwrap(), false);
+        for first in (0..1 << 16).step_by(LANES) {
+            let (words, mut decoded) = (Lanes(std::array::from_fn(|lane| first + lane as u32)), Lanes::ZERO);
+            codec.decode_field(&mut decoded, &[words; 4], codec.fields()[0]);
+            assert_eq!(decoded.0, words.0.map(from_half));
+        }
     }
 
     #[test]

@@ -3,37 +3,18 @@
 use super::{LANES, Lanes, each_lane, vectorised};
 use crate::Image;
 
-/// Sets the first `width` lanes, a multiple of 16, to the words at their indices; beyond the end, to the last word.
+/// Reads as many words as `out` has registers from each texel, `stride` bytes apart, that the first `width` lanes index.
+/// A place beyond the end reads as the last word.
 #[inline]
-#[allow(unsafe_code)]
-fn gather(out: &mut Lanes, words: &[u32], indices: &Lanes, width: usize) {
-    let Some(last) = words.len().checked_sub(1) else { return };
-    let (last, width) = (last.min(i32::MAX as usize) as u32, width.min(LANES));
+fn gather(out: &mut [Lanes], words: &[u32], indices: &Lanes, stride: u32, width: usize) {
     #[cfg(target_arch = "x86_64")]
-    if super::instruction_set() == super::InstructionSet::Avx512 {
-        // SAFETY: the CPU has AVX-512, and `last` is an index of `words` that fits an `i32`.
-        return unsafe { gather_avx512(out, words, indices, last, width) };
+    if let Some(wide) = super::avx512::Avx512::get() {
+        return wide.gather(out, words, indices, stride, width);
     }
-    for (word, &index) in out.0[..width].iter_mut().zip(&indices.0) {
-        *word = words[index.min(last) as usize];
-    }
-}
-
-/// # Safety
-/// `last` is an index of `words`, and at most `i32::MAX`.
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f")]
-#[allow(unsafe_code)]
-unsafe fn gather_avx512(out: &mut Lanes, words: &[u32], indices: &Lanes, last: u32, width: usize) {
-    use std::arch::x86_64::{__m512i, _mm512_i32gather_epi32, _mm512_min_epu32, _mm512_set1_epi32};
-    let groups = out.0.as_chunks_mut::<16>().0.iter_mut().zip(indices.0.as_chunks::<16>().0);
-    for (out, indices) in groups.take(width.div_ceil(16)) {
-        // SAFETY: 16 words and a vector are the same 64 plain bytes, and no index is above `last`.
-        unsafe {
-            let indices =
-                _mm512_min_epu32(std::mem::transmute::<[u32; 16], __m512i>(*indices), _mm512_set1_epi32(last as i32));
-            *out =
-                std::mem::transmute::<__m512i, [u32; 16]>(_mm512_i32gather_epi32::<4>(indices, words.as_ptr().cast()));
+    let Some(last) = words.len().checked_sub(1) else { return };
+    for (word, out) in out.iter_mut().enumerate() {
+        for (out, &index) in out.0[..width.min(LANES)].iter_mut().zip(&indices.0) {
+            *out = words[((index.wrapping_mul(stride) >> 2) as usize + word).min(last)];
         }
     }
 }
@@ -56,27 +37,13 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Reads those words of each indexed texel whose bit is set in `wanted`. `spare` is working memory.
+    /// Reads the first words of each indexed texel, one into each register of `out`, in the first `width` lanes.
     #[inline]
-    pub fn read(self, out: &mut [Lanes; 4], indices: &Lanes, wanted: u8, width: usize, spare: &mut Lanes) {
-        let places = if self.stride == 4 {
-            indices
-        } else {
-            first_words(spare, indices, self.stride);
-            spare
-        };
-        for (word, out) in out.iter_mut().enumerate().filter(|(word, _)| wanted >> word & 1 != 0) {
-            gather(out, self.words.get(word..).unwrap_or_default(), places, width);
+    pub fn read(self, out: &mut [Lanes], indices: &Lanes, width: usize) {
+        gather(out, self.words, indices, self.stride, width);
+        if let ([word], 1 | 2) = (out, self.stride) {
+            shift_down(word, indices, self.stride);
         }
-        if matches!(self.stride, 1 | 2) {
-            shift_down(&mut out[0], indices, self.stride);
-        }
-    }
-}
-
-vectorised! {
-    fn first_words(out: &mut Lanes, indices: &Lanes, stride: u32) {
-        each_lane!(out, |lane| indices.0[lane].wrapping_mul(stride) >> 2);
     }
 }
 

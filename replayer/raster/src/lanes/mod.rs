@@ -3,6 +3,8 @@
 //! A kernel is a plain loop, compiled once for each instruction set. None fuses a multiply with an add or uses an
 //! approximate instruction, so all give the same bits.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 pub mod codec;
 mod gather;
 

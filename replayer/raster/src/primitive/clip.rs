@@ -78,7 +78,7 @@ impl Clipper {
     }
 
     /// The active planes that a corner is outside of.
-    #[inline]
+    #[inline(always)]
     pub fn outside(&self, corner: &Corner) -> Planes {
         let bit = |plane: usize| Planes::from(self.distance(plane, corner) < 0.0) << plane;
         let fixed = bit(0) | bit(1) | bit(2) | bit(3) | bit(4) | bit(5) | bit(6);

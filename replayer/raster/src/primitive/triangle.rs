@@ -53,7 +53,8 @@ impl Setup<'_> {
         clipper: &mut Clipper,
         source: Source,
     ) {
-        let outside = corners.each_ref().map(|corner| clipper.outside(corner));
+        let [a, b, c] = corners;
+        let outside = [clipper.outside(a), clipper.outside(b), clipper.outside(c)];
         if outside[0] & outside[1] & outside[2] != 0 {
             return;
         }
@@ -65,7 +66,7 @@ impl Setup<'_> {
         }
         let (whole, cut): ([Placed; 3], SmallVec<[Placed; 8]>);
         let polygon: &[Placed] = if crossed == 0 {
-            whole = corners.each_ref().map(|corner| self.place(corner, source));
+            whole = [self.place(a, source), self.place(b, source), self.place(c, source)];
             &whole
         } else {
             cut = clipper.polygon(corners, crossed | SIDES).iter().map(|corner| self.place(corner, source)).collect();

@@ -2,7 +2,8 @@
 
 use fbscope_pixel::number::{limit, round_small};
 
-use crate::lanes::{Lanes, Mask, each_lane, lanes_where, vectorised};
+use super::trace::NEGLIGIBLE;
+use crate::lanes::{LANES, Lanes, Mask, each_lane, has, lanes_where, vectorised};
 use crate::{Filter, Wrap};
 
 /// Texel coordinates are limited to this, below which whole floats convert exactly.
@@ -53,13 +54,15 @@ vectorised! {
         let (low, high, wrap) = how.rule();
         let mirrors = matches!(how.wrap, Wrap::MirrorClamp | Wrap::MirrorClampToEdge | Wrap::MirrorClampToBorder);
         let kept_bits = if mirrors { u32::MAX >> 1 } else { u32::MAX };
-        let (taps, centre) = if how.filter == Filter::Linear { (2, 0.5) } else { (1, 0.0) };
+        let (taps, centre, slack) = if how.filter == Filter::Linear { (2, 0.5, NEGLIGIBLE) } else { (1, 0.0, 0.0) };
         let mut floors = Lanes::ZERO;
         each_lane!(float axis.fraction, |lane| {
             let position = coordinates.floats()[lane] * how.scale + offsets.ints()[lane] as f32;
             let position = limit(f32::from_bits(position.to_bits() & kept_bits), low, high) - centre;
-            floors.0[lane] = position.floor().to_bits();
-            position - position.floor()
+            // A look-up that rounding has moved off a texel's centre reads that texel alone.
+            let floor = (position + slack).floor();
+            floors.0[lane] = floor.to_bits();
+            if position - floor < slack { 0.0 } else { position - floor }
         });
         let (floors, size) = (floors.floats(), how.size as f32);
         axis.outside = [0; 2];
@@ -102,5 +105,16 @@ vectorised! {
             let rows = y.0[lane].wrapping_mul(row).wrapping_add(layer.0[lane].wrapping_mul(slice));
             x.0[lane].wrapping_add(rows).wrapping_add(start)
         });
+    }
+}
+
+vectorised! {
+    /// Whether every lane of `mask` lies on a texel's centre along both axes.
+    pub fn on_centres(across: &Axis, up: &Axis, mask: Mask) -> bool {
+        let mut fractions = 0;
+        for lane in 0..LANES {
+            fractions |= if has(mask, lane) { across.fraction.0[lane] | up.fraction.0[lane] } else { 0 };
+        }
+        fractions == 0
     }
 }

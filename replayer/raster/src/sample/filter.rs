@@ -1,8 +1,8 @@
 //! Reads and filters the texels of one level.
 
 use fbscope_glsl::Dimension;
-use fbscope_pixel::ComponentType;
 use fbscope_pixel::number::limit;
+use fbscope_pixel::{ComponentType, Field};
 
 use super::address::{self, Addressing, Axis};
 use super::{Origin, Trace, Unit, cube};
@@ -52,7 +52,8 @@ impl Footprint {
     /// Filters the wanted fields into their entries of `out`.
     pub fn filter(&mut self, out: &mut [Lanes; 4], unit: &Unit<'_>, probe: &Probe<'_>, trace: &mut Trace) {
         self.locate(unit, probe);
-        let (linear, volume) = (probe.filter == Filter::Linear, unit.axes() == 3);
+        let ([across, up, _], volume) = (&self.axes, unit.axes() == 3);
+        let linear = probe.filter == Filter::Linear && (volume || !address::on_centres(across, up, probe.mask));
         let taps = if linear { 4 } else { 1 };
         for slice in 0..if linear && volume { 2 } else { 1 } {
             self.index(unit, probe, slice, taps);
@@ -72,15 +73,20 @@ impl Footprint {
                 probe.share.floats()[lane] * if volume { within * share(2, slice == 1) } else { within }
             });
             for field in members(probe.fields.into()) {
+                if !linear {
+                    decode_tap(&mut out[field], &self.words[0], self.outside[0], unit, probe, field);
+                    continue;
+                }
                 self.decode(unit, probe, field, taps);
                 let [x, y, z] = &self.axes;
-                match (linear, slice) {
-                    (false, _) => lanes::copy(&mut out[field], &self.values[0], Mask::MAX),
-                    (true, 0) => bilinear(&mut out[field], &self.values, &x.fraction, &y.fraction),
-                    (true, _) => {
-                        bilinear(&mut self.spare, &self.values, &x.fraction, &y.fraction);
-                        blend_towards(&mut out[field], &self.spare, &z.fraction, Mask::MAX);
-                    }
+                bilinear(
+                    if slice == 0 { &mut out[field] } else { &mut self.spare },
+                    &self.values,
+                    &x.fraction,
+                    &y.fraction,
+                );
+                if slice == 1 {
+                    blend_towards(&mut out[field], &self.spare, &z.fraction, Mask::MAX);
                 }
             }
         }
@@ -131,10 +137,9 @@ impl Footprint {
     /// Fetches the words that hold the wanted fields.
     pub fn read(&mut self, unit: &Unit<'_>, probe: &Probe<'_>, taps: usize) {
         let store = Store::of(unit.levels[probe.level]);
-        let wanted =
-            members(probe.fields.into()).fold(0, |words, field| words | 1 << unit.codec.fields()[field].word());
+        let wanted = members(probe.fields.into()).last().map_or(0, |field| unit.codec.fields()[field].word() + 1);
         for (words, indices) in self.words.iter_mut().zip(&self.indices).take(taps) {
-            store.read(words, indices, wanted, probe.width, &mut self.spare);
+            store.read(&mut words[..wanted], indices, probe.width);
         }
     }
 
@@ -160,31 +165,43 @@ impl Footprint {
         }
     }
 
-    /// Decodes one field of each tap, with the border and any comparison applied.
+    /// Decodes one field of each tap.
+    #[inline]
     pub fn decode(&mut self, unit: &Unit<'_>, probe: &Probe<'_>, field: usize, taps: usize) {
-        let field = unit.codec.fields()[field];
-        for (tap, values) in self.values.iter_mut().enumerate().take(taps) {
-            unit.codec.decode_field(values, &self.words[tap], field);
-            if self.outside[tap] != 0 {
-                lanes::copy(values, &Lanes::splat(unit.border(field)), self.outside[tap]);
-            }
-            if let Some(references) = probe.compare {
-                compare(values, references, unit.sampler.compare_func, field.component_type == ComponentType::Unorm);
-            }
+        for ((values, words), &outside) in self.values.iter_mut().zip(&self.words).zip(&self.outside).take(taps) {
+            decode_tap(values, words, outside, unit, probe, field);
         }
     }
 }
 
+/// One field of one tap, with the border and any comparison applied.
+#[inline(always)]
+fn decode_tap(out: &mut Lanes, words: &[Lanes; 4], outside: Mask, unit: &Unit<'_>, probe: &Probe<'_>, field: usize) {
+    let field = unit.codec.fields()[field];
+    unit.codec.decode_field(out, words, field);
+    if outside != 0 {
+        unit.fill_border(out, field, outside);
+    }
+    if let Some(references) = probe.compare {
+        compare(out, references, unit.sampler.compare_func, field.component_type == ComponentType::Unorm);
+    }
+}
+
 impl Unit<'_> {
+    #[inline(never)]
+    fn fill_border(&self, out: &mut Lanes, field: Field, lanes: Mask) {
+        lanes::copy(out, &Lanes::splat(self.border(field)), lanes);
+    }
+
     fn is_seamless(&self) -> bool {
         self.sampler.seamless && self.ty.dimension == Dimension::Cube
     }
 }
 
-/// Exact where both ends are the same.
+/// Exact where both ends are the same, or the share is zero.
 #[inline(always)]
 fn lerp(from: f32, to: f32, share: f32) -> f32 {
-    from + share * (to - from)
+    if share == 0.0 { from } else { from + share * (to - from) }
 }
 
 vectorised! {

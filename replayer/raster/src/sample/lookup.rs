@@ -57,6 +57,7 @@ impl Place {
     }
 
     /// A linear look-up of the base level.
+    #[inline]
     fn probe<'a>(&'a self, unit: &Unit<'_>, request: &TextureRequest<'a>, compare: Option<&'a Lanes>) -> Probe<'a> {
         let ([x, y, z, _], is_cube) = (request.coords, unit.ty.dimension == Dimension::Cube);
         Probe {

@@ -131,11 +131,13 @@ impl<'a> Unit<'a> {
 
     /// The set of fields that those components of a result come from.
     fn fields_for(&self, components: u8) -> u8 {
-        let field = |(component, pick): (usize, &Pick)| match pick {
-            Pick::Field(field) if components >> component & 1 != 0 => 1 << field,
-            _ => 0,
-        };
-        self.picks.iter().enumerate().map(field).fold(0, |fields, field| fields | field)
+        let mut fields = 0;
+        for (component, pick) in self.picks.iter().enumerate() {
+            if let Pick::Field(field) = pick {
+                fields |= (components >> component & 1) << field;
+            }
+        }
+        fields
     }
 
     /// The border colour's value for a field.

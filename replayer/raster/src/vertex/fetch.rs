@@ -24,10 +24,16 @@ pub fn fetch(out: &mut Lanes, source: &AttributeSource<'_>, component: usize, nu
     }
     let component = if format.bgra && component < 3 { 2 - component } else { component };
     let size = format.bytes();
+    if format.ty == AttributeType::Float && divisor == 0 {
+        for (out, &vertex) in out.0.iter_mut().zip(numbers.vertices) {
+            *out = element(bytes, offset, stride, vertex, size)
+                .map_or(0, |floats| u32::from_le_bytes(nth(floats, component)));
+        }
+        return;
+    }
     for ((out, &vertex), &instance) in out.0.iter_mut().zip(numbers.vertices).zip(numbers.instances) {
-        let element = instance.checked_div(divisor).map_or(vertex, |step| step.wrapping_add(numbers.base_instance));
-        let start = (u64::from(element) * u64::from(stride)).wrapping_add_signed(offset) as usize;
-        *out = bytes.get(start..start.wrapping_add(size)).map_or(0, |element| decode(element, format, component));
+        let number = instance.checked_div(divisor).map_or(vertex, |step| step.wrapping_add(numbers.base_instance));
+        *out = element(bytes, offset, stride, number, size).map_or(0, |element| decode(element, format, component));
     }
 }
 
@@ -36,6 +42,12 @@ pub fn edge_flag(source: &AttributeSource<'_>, vertex: u32) -> bool {
     let mut flags = Lanes::ZERO;
     fetch(&mut flags, source, 0, &Numbers { vertices: &[vertex], instances: &[0], base_instance: 0 });
     flags.0[0] != 0
+}
+
+#[inline(always)]
+fn element(bytes: &[u8], offset: i64, stride: u32, number: u32, size: usize) -> Option<&[u8]> {
+    let start = (u64::from(number) * u64::from(stride)).wrapping_add_signed(offset) as usize;
+    bytes.get(start..start.wrapping_add(size))
 }
 
 #[inline(always)]

@@ -124,6 +124,7 @@ impl Vertices<'_> {
 
     #[inline]
     pub fn position(&self, vertex: u32) -> [f32; 4] {
-        self.record.position.map(|word| self.float(vertex, word))
+        let [x, y, z, w] = self.record.position;
+        [self.float(vertex, x), self.float(vertex, y), self.float(vertex, z), self.float(vertex, w)]
     }
 }

@@ -111,4 +111,8 @@ fn coarse_channels_round_as_on_llvmpipe() {
     rig.state.colors[0].mask[3] = false;
     rig.cover("colour = vec4(7.0, 8.0, 248.0, 0.0) / 255.0;", 0.0);
     assert_eq!(rig.pixel(0, 0), [0, 8, 255, 255]);
+    rig.clear([0.6; 4]);
+    rig.blend(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha);
+    rig.cover("colour = vec4(0.8, 0.8, 0.8, 0.4);", 0.0);
+    assert_eq!(rig.reds(), [181]);
 }

@@ -134,11 +134,10 @@ impl Device {
         }
     }
 
-    /// The samples of an allocation whose grant is not recorded: the fewest that the driver has been seen
-    /// to draw with, or else the next power of two, as most drivers round.
+    /// The samples of an allocation whose grant is not recorded: the next power of two, as most drivers round.
     pub fn samples_for(&self, requested: u32) -> u32 {
-        let seen = self.driver.sample_positions.keys().copied().filter(|&count| count >= requested).min();
-        if requested == 0 { 0 } else { seen.unwrap_or(requested.clamp(2, 32).next_power_of_two()) }
+        let fewest = if self.quirks.lacks_two_samples { 4 } else { 2 };
+        if requested == 0 { 0 } else { requested.clamp(fewest, 32).next_power_of_two() }
     }
 }
 

@@ -41,6 +41,8 @@ pub struct Quirks {
     pub reports_fewer_layers: bool,
     /// ES takes pixels that its table of formats and types does not pair with the internal format.
     pub accepts_more_es_uploads: bool,
+    /// There is no multisampling with two samples, so a request for them gets four.
+    pub lacks_two_samples: bool,
 }
 
 const MESA: Quirks = Quirks {
@@ -62,13 +64,15 @@ const MESA: Quirks = Quirks {
     ignores_multisample_layer_range: true,
     reports_fewer_layers: true,
     accepts_more_es_uploads: true,
+    lacks_two_samples: false,
 };
 
-/// Each driver, by a word of its `GL_VERSION`.
-const DRIVERS: &[(&str, Quirks)] = &[("Mesa", MESA)];
+/// Each driver, by a word of its `GL_RENDERER` or `GL_VERSION`. The first that fits counts.
+const DRIVERS: &[(&str, Quirks)] = &[("llvmpipe", Quirks { lacks_two_samples: true, ..MESA }), ("Mesa", MESA)];
 
 impl Quirks {
     pub fn of(driver: &Driver) -> Self {
-        DRIVERS.iter().find(|(word, _)| driver.version_string.contains(word)).map(|row| row.1).unwrap_or_default()
+        let fits = |word: &str| driver.renderer.contains(word) || driver.version_string.contains(word);
+        DRIVERS.iter().find(|(word, _)| fits(word)).map(|row| row.1).unwrap_or_default()
     }
 }

@@ -97,7 +97,6 @@ impl Machine {
         if !positions.is_empty() {
             let driver = &mut Arc::make_mut(&mut self.context.device).driver;
             driver.sample_positions.insert(positions.len() as u32, positions.to_vec());
-            self.restructure();
         }
     }
 

@@ -152,7 +152,8 @@ static void detach_depth_and_stencil(GLuint texture)
     }
 }
 
-/* Mesa 22.3 keeps a framebuffer's status when other levels of an attached texture change. Any attaching resets it. */
+/* Mesa 22.3 keeps a framebuffer's status when its buffers, or other levels of an attached texture, change.
+ * Any attaching resets it. */
 static void reset_status(GLuint texture)
 {
     glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT7, GL_RENDERBUFFER, 0);
@@ -285,6 +286,7 @@ static void select_buffers(int object)
     case 3: glNamedFramebufferDrawBuffers(framebuffers[object % 2], below(4), list); break;
     default: glNamedFramebufferReadBuffer(framebuffers[object % 2], list[below(3)]);
     }
+    for_each_framebuffer(reset_status, 0);
 }
 
 static void set_parameter(int object)

@@ -2,10 +2,12 @@
 #![cfg(all(target_os = "linux", target_arch = "x86_64"))]
 
 mod apitrace;
+mod cases;
 mod contents;
 mod endings;
 mod launching;
 mod marking;
 mod packages;
 mod trimming;
+mod verifying;
 mod workshop;

@@ -33,7 +33,7 @@ pub struct Quirks {
     pub ignores_cube_layers_on_es: bool,
     /// ES allocates immutable textures in formats that only desktop GL has, and renders to them.
     pub has_desktop_formats_on_es: bool,
-    /// ES copies depth and stencil into an existing texture.
+    /// ES copies depth into an existing texture.
     pub copies_depth_on_es: bool,
     /// A layer past the end of a multisample array leaves the framebuffer complete.
     pub ignores_multisample_layer_range: bool,

@@ -39,6 +39,7 @@ impl Device {
         let support = match (self.is_es(), self.driver.version.0) {
             (false, _) => self.desktop_renders(format, holder),
             _ if holder == Holder::Texture && self.quirks.has_desktop_formats_on_es && self.is_foreign(format) => Yes,
+            _ if self.quirks.has_desktop_formats_on_es && holder == Holder::Texture && format.gl() == gl::RGB16 => Yes,
             (true, ..=2) => self.es2_renders(format, holder),
             (true, _) => self.es3_renders(format, holder),
         };
@@ -63,6 +64,7 @@ impl Device {
         let original = self.profile == Some(Profile::Gl2Ext);
         match (format.base(), format.component_type()) {
             _ if format.gl() == gl::RGB9_E5 => No,
+            _ if format.gl() == gl::RGB565 => self.since(4, 1, "ARB_ES2_compatibility"),
             (BaseFormat::Stencil, _) if holder == Holder::Texture => self.since(4, 4, "ARB_texture_stencil8"),
             (BaseFormat::Stencil, _) => Yes,
             (BaseFormat::Depth | BaseFormat::DepthStencil, ComponentType::Float) => {
@@ -177,6 +179,7 @@ impl Device {
             gl::BGRA | gl::BGRA8_EXT => self.is_es(),
             0x8FBD => self.has("EXT_texture_sRGB_R8"),
             0x8FBE => self.has("EXT_texture_sRGB_RG8"),
+            gl::RGB565 => self.is_es() || self.gl(4, 1) || self.has("ARB_ES2_compatibility"),
             1..=4 => self.is_compatibility(),
             _ => !(format.base().is_legacy() && self.is_core()),
         }

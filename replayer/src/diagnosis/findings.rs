@@ -76,7 +76,18 @@ impl Findings {
         let of_rule =
             || self.drafts.iter().enumerate().filter(|(_, draft)| draft.sighting.violation.rule.name == key.0);
         let overflow = || of_rule().nth(MAX_PER_RULE - 1).map(|(index, _)| index);
-        let index = match self.by_key.get(&key).copied().or_else(overflow) {
+        // Attaching the same images again, from another place, does not make a second fault.
+        let is_same = |draft: &Draft| {
+            let (own, other) = (&draft.sighting, &sighting);
+            let id = |sighting: &Sighting| sighting.setup.as_ref().map(|setup| setup.id);
+            id(own).is_some()
+                && id(own) == id(other)
+                && own.violation.detail == other.violation.detail
+                && own.profiles.is_empty() == other.profiles.is_empty()
+                && own.error.is_none()
+        };
+        let same = || of_rule().find(|(_, draft)| is_same(draft)).map(|(index, _)| index);
+        let index = match self.by_key.get(&key).copied().or_else(same).or_else(overflow) {
             Some(index) => {
                 self.merge(index, machine, sighting);
                 index
@@ -213,13 +224,14 @@ fn extend_set<T: PartialEq>(set: &mut Vec<T>, more: Vec<T>) {
 
 /// Whether `second` is only a consequence of `first`.
 fn absorbs(first: &Sighting, second: &Sighting) -> bool {
-    if first.severity > second.severity || !first.profiles.is_empty() {
+    if (first.severity == Severity::Note && second.severity != Severity::Note) || !first.profiles.is_empty() {
         return false;
     }
     let is_refusal = |sighting: &Sighting| sighting.error.is_some();
     let explains_refusal = is_refusal(second) && first.violation.absorbs.contains(&second.seen);
     // What a refused call failed to attach or select is missing because of it.
     let follows_refusal = is_refusal(first)
+        && second.violation.status != 0
         && second
             .violation
             .causes

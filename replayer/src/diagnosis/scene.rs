@@ -1,6 +1,6 @@
 //! What a rule sees of the replay, and how it reports.
 
-use fbscope_formats::Call;
+use fbscope_formats::{Call, Function, SiteId};
 use fbscope_raster::{Mark, Report};
 
 use super::findings::Findings;
@@ -116,6 +116,12 @@ impl Scene<'_> {
     pub fn describe(&self, setup: &Setup, attached: &crate::gl::Attached) -> String {
         let object = self.machine.objects.title(attached.attachment.object);
         if setup.is_window { object } else { format!("{object} at {}", attached.point) }
+    }
+
+    /// A call's place in a program. Calls written by hand have no loops, so there every line is the same place.
+    pub fn place(&self, stamp: Stamp) -> (SiteId, Function) {
+        let site = (stamp.site.0 as usize).checked_sub(1).and_then(|index| self.findings.sites.get(index));
+        (if site.is_some_and(|site| site.module.is_some()) { stamp.site } else { SiteId(0) }, stamp.function)
     }
 
     pub fn title(&self, setup: &Setup) -> String {

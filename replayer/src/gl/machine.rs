@@ -328,6 +328,14 @@ impl Machine {
         self.setup(id)
     }
 
+    /// Forgets that the driver called a set-up like this one unsupported, now that it has taken one.
+    pub(super) fn withdraw_refusal(&mut self, id: FramebufferId) {
+        let signature = self.setup(id).signature;
+        if self.refused_setups.remove(&signature) {
+            self.restructure();
+        }
+    }
+
     /// A framebuffer that must be complete for the call.
     pub(super) fn complete(&mut self, id: FramebufferId, call: &Call) -> Result<Arc<Setup>> {
         self.complete_as(id, call, true)

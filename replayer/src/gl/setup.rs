@@ -225,9 +225,9 @@ fn signature(view: FramebufferView<'_>) -> u64 {
     let framebuffer = view.framebuffer;
     (framebuffer.is_default(), &framebuffer.draw_buffers.value, framebuffer.read_buffer.value).hash(&mut hasher);
     for attached in view.attached {
-        let shape = attached.level.map(|level| (level.requested, level.width, level.height, level.samples));
-        let Attachment { level, layered, object, .. } = attached.attachment;
-        let shared_with = view.attached.iter().position(|other| other.attachment.object == object);
+        let shape = attached.level.map(|level| (level.format, level.width, level.height, level.samples));
+        let Attachment { level, layered, .. } = attached.attachment;
+        let shared_with = view.attached.iter().position(|other| other.attachment.is_same_image(&attached.attachment));
         (attached.point, attached.target, shape, level, layered, shared_with).hash(&mut hasher);
     }
     hasher.finish()

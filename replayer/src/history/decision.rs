@@ -30,9 +30,10 @@ pub fn decide(
     use Setting::*;
     let Situation { machine, job, fragment, .. } = *situation;
     let (render, value) = (&machine.context.render, |setting| describe(machine, setting));
-    let comparison = record
-        .decision
-        .map_or_else(String::new, |test| format!("{} {} {}", number(test.incoming), test.func, number(test.against)));
+    let comparison = record.decision.map_or_else(String::new, |test| {
+        let [incoming, against] = distinct([test.incoming, test.against]);
+        format!("{incoming} {} {against}", test.func)
+    });
     let framebuffer = &machine.objects.framebuffers[job.target()?.id];
     let (text, settings): (String, &[Setting]) = match outcome {
         Outcome::Incomplete => {
@@ -115,6 +116,9 @@ fn write_state(situation: &Situation<'_, '_>, outcome: Outcome) -> Option<(Strin
     })
 }
 
-fn number(value: f64) -> String {
-    if value.fract() == 0.0 { format!("{value}") } else { format!("{}", value as f32) }
+/// Two numbers with as few decimals as tell them apart: none for whole numbers, and otherwise at least two.
+fn distinct(numbers: [f64; 2]) -> [String; 2] {
+    let least = if numbers.iter().all(|number| number.fract() == 0.0) { 0 } else { 2 };
+    let written = |decimals: usize| numbers.map(|number| format!("{number:.decimals$}"));
+    (least..10).map(written).find(|[first, second]| first != second).unwrap_or_else(|| written(least))
 }

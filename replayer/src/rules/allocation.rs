@@ -24,6 +24,7 @@ impl Allocation {
     /// The call, as C would write it, that gives an attachment this storage.
     pub fn call(self, view: FramebufferView<'_>, attached: &Attached) -> String {
         let Self { format, width, height, samples } = self;
+        let samples = if view.device.is_es() && !view.device.es(3, 0) { 0 } else { samples };
         let (level, layers) = (attached.attachment.level, attached.level.map_or(1, |level| level.layers));
         let (client, data_type) = self.client(view);
         let pixels = format!("0, {}, {}, NULL", Enum(client), Enum(data_type));

@@ -33,12 +33,12 @@ impl Watcher for Watch {
         for notice in scene.machine.notices.clone() {
             let (streak, detail, fix) = match &notice {
                 Notice::Reallocated(title) => (
-                    Some(self.0.count(scene.machine.now, scene.machine.frame)),
+                    Some(self.0.count(scene, scene.machine.now)),
                     format!("{title} is rendered to, and allocated anew at the same size, in every frame"),
                     "allocate it once, and again only when its size changes; glClear empties it",
                 ),
                 _ => (
-                    self.0.follow(scene.machine, &notice).filter(|streak| !streak.piles_up()),
+                    self.0.follow(scene, &notice).filter(|streak| !streak.piles_up()),
                     "a framebuffer is made and deleted in every frame".into(),
                     "make it once, keep it, and only bind it in each frame",
                 ),

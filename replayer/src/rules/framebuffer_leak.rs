@@ -32,7 +32,7 @@ impl Watcher for Watch {
     fn called(&mut self, scene: &mut Scene<'_>, _: &Call, _: &Outcome) {
         for notice in scene.machine.notices.clone() {
             if let Some(streak) =
-                self.0.follow(scene.machine, &notice).filter(|streak| streak.frames >= HABIT && streak.piles_up())
+                self.0.follow(scene, &notice).filter(|streak| streak.frames >= HABIT && streak.piles_up())
             {
                 let detail = "a framebuffer is made in every frame, and never deleted".into();
                 let fix = "make it once and keep it, or call glDeleteFramebuffers when the frame is done with it";

@@ -3,7 +3,8 @@
 use fbscope_formats::{Function, SiteId};
 use rustc_hash::FxHashMap;
 
-use crate::gl::{Machine, Notice, Stamp};
+use crate::diagnosis::Scene;
+use crate::gl::{Notice, Stamp};
 
 /// So many frames in a row make a habit.
 pub const HABIT: u64 = 10;
@@ -25,9 +26,10 @@ pub struct Streak {
 
 impl Streaks {
     /// Counts something that `by` made in this frame.
-    pub fn count(&mut self, by: Stamp, frame: u64) -> Streak {
+    pub fn count(&mut self, scene: &Scene<'_>, by: Stamp) -> Streak {
+        let frame = scene.machine.frame;
         let fresh = Streak { by, frames: 1, last_frame: frame, made: 0, deleted: 0, deleted_by: None };
-        let streak = self.0.entry((by.site, by.function)).or_insert(fresh);
+        let streak = self.0.entry(scene.place(by)).or_insert(fresh);
         match frame - streak.last_frame {
             0 => {}
             1 => (streak.frames, streak.last_frame) = (streak.frames + 1, frame),
@@ -38,12 +40,13 @@ impl Streaks {
     }
 
     /// Follows the making and deleting of framebuffers. Gives the streak that a new one adds to.
-    pub fn follow(&mut self, machine: &Machine, notice: &Notice) -> Option<Streak> {
+    pub fn follow(&mut self, scene: &Scene<'_>, notice: &Notice) -> Option<Streak> {
+        let machine = &*scene.machine;
         match *notice {
-            Notice::FramebufferMade(id) => Some(self.count(machine.objects.framebuffers[id].created?, machine.frame)),
+            Notice::FramebufferMade(id) => Some(self.count(scene, machine.objects.framebuffers[id].created?)),
             Notice::FramebufferDeleted(id) => {
                 let created = machine.objects.framebuffers[id].created?;
-                let streak = self.0.get_mut(&(created.site, created.function))?;
+                let streak = self.0.get_mut(&scene.place(created))?;
                 (streak.deleted, streak.deleted_by) = (streak.deleted + 1, Some(machine.now));
                 None
             }

@@ -40,6 +40,8 @@ pub struct Session {
     capture: Capture,
     compiler: Arc<Compiler>,
     on_progress: Option<OnProgress>,
+    /// The work done since progress was last reported.
+    unreported: u64,
     index: Option<Arc<Index>>,
     checkpoints: Checkpoints,
 }
@@ -47,7 +49,14 @@ pub struct Session {
 impl Session {
     /// It does no work until it is asked something.
     pub fn new(capture: Capture) -> Self {
-        Self { capture, compiler: Arc::default(), on_progress: None, index: None, checkpoints: Checkpoints::default() }
+        Self {
+            capture,
+            compiler: Arc::default(),
+            on_progress: None,
+            unreported: 0,
+            index: None,
+            checkpoints: Checkpoints::default(),
+        }
     }
 
     /// The capture that it answers for.

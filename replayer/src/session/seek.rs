@@ -44,15 +44,16 @@ impl Session {
         listener: &mut dyn Listener,
         task: &'static str,
     ) -> Result<()> {
-        let mut reported = (machine.next.0, machine.work);
         while machine.next < end {
             let chunk = self.capture.chunk(machine.next)?;
             let calls = &chunk.calls
                 [(machine.next.0 - chunk.first.0) as usize..(end.min(chunk.end()).0 - chunk.first.0) as usize];
             for call in calls {
+                let work = machine.work;
                 machine.step(call, listener);
-                if machine.next.0 - reported.0 + (machine.work - reported.1) / 64 >= PROGRESS_INTERVAL {
-                    reported = (machine.next.0, machine.work);
+                self.unreported += 1 + (machine.work - work) / 64;
+                if self.unreported >= PROGRESS_INTERVAL {
+                    self.unreported = 0;
                     let progress = Progress { task, done: machine.next.0, total: self.capture.len() };
                     if self.on_progress.as_mut().is_some_and(|callback| callback(progress).is_break()) {
                         return Err(Error::Cancelled);

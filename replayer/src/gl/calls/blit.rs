@@ -77,7 +77,8 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
 
 impl Machine {
     fn check_blit_samples(&self, job: &BlitJob) -> Result {
-        let (read, drawn) = (job.source.samples, job.target.samples);
+        let [read, drawn] =
+            [&job.source, &job.target].map(|setup| if setup.attached.is_empty() { 0 } else { setup.samples });
         let allocations = [&job.target, &job.source].map(|setup| setup.attached.first().and_then(Attached::allocated));
         let (from, to) = (job.source_rect(), job.target_rect());
         let rejection = if self.device().is_es() && drawn > 0 {

@@ -39,6 +39,9 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
                 None => bound,
             };
             let said = call.result().map(|status| status.as_i64() as u32);
+            if said == Some(gl::FRAMEBUFFER_COMPLETE) {
+                machine.withdraw_refusal(id);
+            }
             let refused = call.extras().unsupported_framebuffer || said == Some(gl::FRAMEBUFFER_UNSUPPORTED);
             return Ok(Effect::Answer(Answer::Status(machine.setup_for(id, refused))));
         }

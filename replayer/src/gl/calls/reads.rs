@@ -36,7 +36,7 @@ pub fn aspects_of(format: ClientFormat) -> Vec<Aspect> {
 impl Machine {
     /// Refuses to read from a multisampled framebuffer object.
     pub(super) fn check_single_sampled(&self, setup: &Setup) -> Result {
-        if setup.samples == 0 || setup.is_window {
+        if setup.samples == 0 || setup.is_window || setup.attached.is_empty() {
             return Ok(());
         }
         let title = self.objects.framebuffers[setup.id].title();

@@ -123,8 +123,8 @@ impl Machine {
         let device = self.device();
         let format = Format::from_gl(requested).filter(|_| requested > 4);
         let allowed = |format: &Format| {
-            let named_well =
-                !format.is_compressed() && (!device.is_es() || format.is_sized() && !device.is_foreign(*format));
+            let named_well = !format.is_compressed()
+                && (!device.is_es() || format.is_sized() && !device.is_foreign(*format) && requested != gl::RGB16);
             named_well
                 && device.allocates(*format)
                 && device.renders(*format, Aspect::main(*format), holder) == Support::Yes

@@ -125,7 +125,10 @@ impl Machine {
         ];
         let is_float = |format: Format| format.component_type() != ComponentType::Unorm;
         match format.base() {
-            base if !allocates && (base.is_color() || self.device().quirks.copies_depth_on_es) => Ok(sources),
+            _ if format.gl() == gl::RGB9_E5 => refuse("OpenGL ES copies nothing into it"),
+            base if !allocates && (base.is_color() || base.has_depth() && self.device().quirks.copies_depth_on_es) => {
+                Ok(sources)
+            }
             BaseFormat::Depth | BaseFormat::Stencil | BaseFormat::DepthStencil => {
                 refuse("OpenGL ES copies only colour")
             }

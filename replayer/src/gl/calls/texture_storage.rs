@@ -409,7 +409,7 @@ impl Machine {
         };
         let Some(Level { format, requested, allocated, .. }) = first else { return Ok(None) };
         let renders = device.renders(format, Aspect::Color, Holder::Texture) == Support::Yes
-            && requested != gl::RGB16F
+            && !matches!(requested, gl::RGB16F | gl::RGB16)
             && !device.is_foreign(format);
         let is_unsized_color =
             matches!(requested, gl::RGB | gl::RGBA | gl::BGRA | gl::ALPHA | gl::LUMINANCE | gl::LUMINANCE_ALPHA);

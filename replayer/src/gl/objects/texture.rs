@@ -183,7 +183,9 @@ impl Texture {
                         format!("level {level} of the levels {base} to {last} that it needs was never allocated");
                     Some(Flaw::new(what, [below, self.max_level.by]))
                 }
-                Some(image) if [image.width, image.height, image.layers] != wanted || !alike(&image, &first) => {
+                Some(image)
+                    if [image.width, image.height, image.layers] != wanted || image.requested != first.requested =>
+                {
                     let ([width, height, _], format, found) = (wanted, first.format_name(), describe(&image));
                     let what = format!("level {level} is {found} where {format} {width}×{height} is needed");
                     let mut causes = [image.allocated, first.allocated];
@@ -225,10 +227,6 @@ impl Texture {
             Flaw { what, causes, ..flaw }
         })
     }
-}
-
-fn alike(first: &Level, second: &Level) -> bool {
-    first.requested == second.requested || first.format.gl() == second.format.gl()
 }
 
 fn describe(image: &Level) -> String {

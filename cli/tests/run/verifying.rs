@@ -1,0 +1,111 @@
+//! The replayer against the real driver: `--verify` agrees with it, and can fail.
+
+use fbscope_formats::{Call, CallIndex, Capture, Value, gl};
+use fbscope_replayer::{DEFAULT_TOLERANCE, MismatchKind, ReplayReport, Session, TexelState, Where};
+
+use crate::workshop::{GL, Workshop, calls, succeed};
+
+fn verify(capture: Capture) -> ReplayReport {
+    Session::new(capture).replay(Some(DEFAULT_TOLERANCE)).unwrap()
+}
+
+fn recorded(sample: &str) -> Capture {
+    let workshop = Workshop::with(sample, GL);
+    succeed(&mut workshop.fbscope("run --quiet --snapshots all -o capture.fbcap -- ./program"));
+    workshop.capture()
+}
+
+/// The index of the call of a function that `count` others of it come before.
+fn nth(capture: &Capture, function: &str, count: usize) -> CallIndex {
+    CallIndex(
+        calls(capture).iter().enumerate().filter(|(_, call)| call.function.name() == function).nth(count).unwrap().0
+            as u64,
+    )
+}
+
+fn changed(capture: &Capture, index: CallIndex, change: impl FnOnce(&mut Call)) -> Capture {
+    let mut call = capture.call(index).unwrap();
+    change(&mut call);
+    capture.splice(index..CallIndex(index.0 + 1), vec![call]).unwrap()
+}
+
+#[test]
+fn a_changed_call_is_caught_where_it_shows() {
+    let capture = recorded("history/through_three_targets");
+    assert!(verify(capture.clone()).mismatches.is_empty());
+    let first = |index, change: &dyn Fn(&mut Call)| {
+        let mismatch = verify(changed(&capture, index, change)).mismatches.remove(0);
+        (mismatch.call, mismatch.kind)
+    };
+    let (scene, flip) = (nth(&capture, "glDrawArrays", 1), nth(&capture, "glBlitFramebuffer", 1));
+    assert_eq!(
+        first(nth(&capture, "glClearColor", 0), &|call| call.args[2] = Value::Float(1.0)),
+        (scene, MismatchKind::Image)
+    );
+    assert_eq!(first(flip, &|call| call.args.swap(1, 3)), (flip, MismatchKind::Image));
+    let constant = |call: &mut Call| call.args[2] = Value::Text(call.args[2].as_text().replace("0.25", "0.75").into());
+    assert_eq!(
+        first(nth(&capture, "glShaderSource", 3), &constant),
+        (nth(&capture, "glDrawArrays", 2), MismatchKind::Image)
+    );
+    let detach = |call: &mut Call| call.args[3] = Value::Int(0);
+    assert_eq!(first(nth(&capture, "glFramebufferTexture2D", 0), &detach), (flip, MismatchKind::Error));
+}
+
+#[test]
+fn an_unsupported_draw_is_restored_from_its_snapshot_except_when_verifying() {
+    let capture = recorded("history/through_three_targets");
+    let patches =
+        changed(&capture, nth(&capture, "glDrawArrays", 1), |call| call.args[0] = Value::Int(gl::PATCHES.into()));
+    let report = verify(patches.clone());
+    assert!(report.mismatches.is_empty() && report.undefined_pixels > verify(capture).undefined_pixels, "{report:?}");
+    assert_eq!(report.unsupported.len(), 1);
+
+    let mut session = Session::new(patches);
+    let window = session.locate(&Where::default()).unwrap();
+    let picture = session.picture(window.call, window.image).unwrap();
+    assert_eq!((picture.value(32, 32, None), picture.state(32, 32)), ([0.0, 1.0, 0.0, 1.0], TexelState::Defined));
+    let scene = session.locate(&Where { framebuffer: Some("1".into()), ..Where::default() }).unwrap();
+    assert!(session.picture(scene.call, scene.image).unwrap().restored);
+}
+
+/// Each kind of context; Mesa's overrides make the last two stand for older devices.
+const CONTEXTS: &[(&str, &[(&str, &str)])] = &[
+    ("compat", &[]),
+    ("core", &[]),
+    ("es", &[]),
+    ("core", &[("MESA_GL_VERSION_OVERRIDE", "3.3"), ("MESA_EXTENSION_OVERRIDE", "-GL_ARB_ES2_compatibility")]),
+    ("es", &[("MESA_GLES_VERSION_OVERRIDE", "3.0")]),
+];
+
+/// `FBSCOPE_SEQUENCES` sets the number of sequences, which all kinds of context share.
+#[test]
+fn random_sequences_verify() {
+    const BATCH: u64 = 1000;
+    let total: u64 = std::env::var("FBSCOPE_SEQUENCES").map_or(250, |count| count.parse().unwrap());
+    let (workshop, share) = (Workshop::with("random_calls", GL), total / CONTEXTS.len() as u64);
+    let (mut seed, mut compared, mut crashes, mut failures) = (0, 0, 0, Vec::new());
+    for (place, (api, environment)) in (1..).zip(CONTEXTS) {
+        while seed < place * share {
+            let count = BATCH.min(place * share - seed);
+            let mut run = workshop
+                .fbscope(&format!("run --quiet --snapshots none -o capture.fbcap -- ./program {api} {seed} {count}"));
+            let status = run.envs(environment.iter().copied()).env("LP_NUM_THREADS", "0").output().unwrap().status;
+            let capture = workshop.capture();
+            let report = verify(capture.clone());
+            compared += report.compared.statuses + report.compared.errors + report.compared.queries;
+            let mut failed: Vec<_> = report
+                .mismatches
+                .iter()
+                .map(|each| (seed + capture.frame_of(each.call), each.detail.clone()))
+                .collect();
+            failed.dedup_by_key(|(seed, _)| *seed);
+            failures.extend(failed.into_iter().map(|(seed, detail)| format!("{api} {seed}: {detail}")));
+            // A few sequences crash the driver. All before such a one are in the capture.
+            crashes += u64::from(!status.success());
+            seed += if status.success() { count } else { report.frames };
+        }
+    }
+    println!("{seed} sequences, {compared} results compared, {crashes} crashed the driver, {} differ", failures.len());
+    assert!(compared > 20 * total && failures.is_empty(), "{}", failures.join("\n"));
+}

@@ -1,0 +1,140 @@
+//! Completeness rules, refused calls and profiles, beyond what the sample programs show.
+
+use fbscope_replayer::{Profile, Severity};
+
+use crate::*;
+
+const ASK: &str = "glCheckFramebufferStatus(GL_FRAMEBUFFER),";
+const CLEAR: &str = "glClear(GL_COLOR_BUFFER_BIT),";
+
+#[test]
+fn independent_faults_are_all_reported() {
+    let depth = renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_RGBA8", 4, 8);
+    let rules: Vec<_> = faults(&format!("{TARGET} {depth} {CLEAR}")).iter().map(|finding| finding.rule).collect();
+    assert_eq!(rules, ["attachment-not-renderable", "sample-mismatch"]);
+}
+
+#[test]
+fn refused_calls_fold_into_one_finding() {
+    let depth = renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 0, 0);
+    let calls = format!("{TARGET} {depth} {ASK} {CLEAR} {COVER} {COVER}");
+    let finding = assert_fault(&calls, "attachment-no-storage", "glRenderbufferStorageMultisample");
+    assert_eq!((finding.count, finding.refused), (4, 3));
+}
+
+#[test]
+fn a_probe_is_a_note_only_if_the_program_goes_on_to_draw() {
+    let probe = format!("{TARGET} {} {ASK}", renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 4, 8));
+    assert_fault(&probe, "sample-mismatch", "glRenderbufferStorageMultisample");
+    let fallback = renderbuffer(2, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 0, 8);
+    let findings = findings_under(&[], &format!("{probe} {fallback} {CLEAR}"));
+    assert_eq!((findings.len(), findings[0].severity), (1, Severity::Note));
+}
+
+#[test]
+fn states_passed_through_while_attaching_are_no_finding() {
+    let steps = "glGenRenderbuffers(1, [1]), glBindRenderbuffer(GL_RENDERBUFFER, 1),
+        glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, 1),
+        glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT24, 8, 8),";
+    assert!(findings_under(&[], &format!("{TARGET} {steps} {ASK} {CLEAR}")).is_empty());
+}
+
+#[test]
+fn deletion_detaches_only_from_the_bound_framebuffer() {
+    assert_fault(&format!("{TARGET} glDeleteTextures(1, [1]), {CLEAR}"), "missing-attachment", "glDeleteTextures");
+    let unbound =
+        "glBindFramebuffer(GL_FRAMEBUFFER, 0), glDeleteTextures(1, [1]), glBindFramebuffer(GL_FRAMEBUFFER, 1),";
+    assert_fault(&format!("{TARGET} {unbound} {CLEAR}"), "deleted-attachment", "glDeleteTextures");
+}
+
+#[test]
+fn a_refused_attach_absorbs_the_missing_attachment() {
+    let calls = format!(
+        "glGenTextures(1, [1]), glGenFramebuffers(1, [1]), glBindFramebuffer(GL_FRAMEBUFFER, 1),
+        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 1, 0), {CLEAR}"
+    );
+    assert_eq!(assert_fault(&calls, "call-rejected", "glFramebufferTexture2D").error, Some("GL_INVALID_OPERATION"));
+}
+
+#[test]
+fn a_refused_allocation_is_the_cause_of_its_missing_storage() {
+    let depth = renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 64, 8);
+    let finding =
+        assert_fault(&format!("{TARGET} {depth} {CLEAR}"), "attachment-no-storage", "glRenderbufferStorageMultisample");
+    assert!(finding.message.contains("64 samples are more than GL_MAX_SAMPLES, which is 8"), "{}", finding.message);
+}
+
+#[test]
+fn a_default_size_stands_in_for_attachments() {
+    let width = "glGenFramebuffers(1, [1]), glBindFramebuffer(GL_FRAMEBUFFER, 1),
+        glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_WIDTH, 8),";
+    assert_fault(&format!("{width} {COVER}"), "missing-attachment", "glFramebufferParameteri");
+    let sized = format!("{width} glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_HEIGHT, 8), {COVER}");
+    assert_clean(&sized);
+    let severities = [Profile::Gl3, Profile::Gl4].map(|profile| findings_under(&[profile], &sized)[0].severity);
+    assert_eq!(severities, [Severity::Error, Severity::Note]);
+}
+
+#[test]
+fn an_image_beyond_the_framebuffer_limits_is_too_large() {
+    let context = "glXMakeCurrent(1, 1, 1, driver: (version: (4, 6), limits: {37653: [4]})),";
+    assert_fault(&format!("{context} {TARGET} {CLEAR}"), "attachment-too-large", "glTexImage2D");
+}
+
+#[test]
+fn ext_entry_points_create_the_names_that_they_bind() {
+    assert_fault("glBindFramebuffer(GL_FRAMEBUFFER, 7),", "call-rejected", "glBindFramebuffer");
+    assert_clean("glBindFramebufferEXT(GL_FRAMEBUFFER, 7),");
+}
+
+#[test]
+fn only_ext_framebuffers_are_shared() {
+    let used_elsewhere = |suffix: &str| {
+        format!(
+            "glXCreateContext(1, 0), glXCreateContext(2, 1), glXMakeCurrent(1, 1, 1),
+            glGenFramebuffers{suffix}(1, [1]), glBindFramebuffer{suffix}(GL_FRAMEBUFFER, 1),
+            glXMakeCurrent(2, 1, 1, context: 2), glBindFramebuffer{suffix}(GL_FRAMEBUFFER, 1),"
+        )
+    };
+    assert_fault(&used_elsewhere(""), "framebuffer-not-shared", "glBindFramebuffer");
+    assert_clean(&used_elsewhere("EXT"));
+}
+
+#[test]
+fn the_drivers_unsupported_is_adopted_and_explained() {
+    let color = renderbuffer(1, "GL_COLOR_ATTACHMENT1", "GL_RGB32F", 0, 8);
+    let calls =
+        format!("{TARGET} {color} glCheckFramebufferStatus(GL_FRAMEBUFFER, result: GL_FRAMEBUFFER_UNSUPPORTED),");
+    let finding = assert_fault(&calls, "unsupported-combination", "glRenderbufferStorageMultisample");
+    assert_eq!(finding.fix, "glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA32F, 8, 8)");
+}
+
+/// Each profile's verdict as a letter: complete, complete on a condition, or incomplete.
+fn verdicts(calls: &str) -> String {
+    let options = CheckOptions { profiles: Profile::ALL.to_vec(), allow: Vec::new() };
+    let matrix = session(&format!("{calls} {CLEAR}")).check(&options).unwrap().matrix;
+    let letter = |verdict: &fbscope_replayer::Verdict| match (verdict.complete, verdict.conditions.is_empty()) {
+        (true, true) => 'y',
+        (true, false) => '?',
+        (false, _) => 'n',
+    };
+    matrix[0].verdicts.iter().map(letter).collect()
+}
+
+#[test]
+fn the_profiles_differ_as_their_specifications_do() {
+    let with = |point, format, side| format!("{TARGET} {}", renderbuffer(1, point, format, 0, side));
+    // gl2-ext, gl3, gl4, gles2, gles3, webgl1, webgl2
+    assert_eq!(verdicts(TARGET), "yyyyyyy");
+    assert_eq!(verdicts(&with("GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT16", 16)), "nyynynn");
+    assert_eq!(verdicts(&with("GL_COLOR_ATTACHMENT1", "GL_RGB5_A1", 8)), "nyy?y?y");
+    assert_eq!(verdicts(&with("GL_COLOR_ATTACHMENT0", "GL_RGBA16F", 8)), "?yy????");
+    assert_eq!(verdicts(&with("GL_COLOR_ATTACHMENT0", "GL_R32UI", 8)), "nyynyny");
+    assert_eq!(verdicts(&format!("{TARGET} glDrawBuffer(GL_COLOR_ATTACHMENT1),")), "nnyyyyy");
+    let stencil = renderbuffer(2, "GL_STENCIL_ATTACHMENT", "GL_STENCIL_INDEX8", 0, 8);
+    assert_eq!(verdicts(&format!("{} {stencil}", with("GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT16", 8))), "????nnn");
+    let face = "glBindTexture(GL_TEXTURE_CUBE_MAP, 2),
+        glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X, 0, GL_RGBA8, 8, 8, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL),
+        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_CUBE_MAP_POSITIVE_X, 2, 0),";
+    assert_eq!(verdicts(&format!("{TARGET} {face}")), "yyyynnn");
+}

@@ -39,6 +39,8 @@ pub struct Quirks {
     pub ignores_multisample_layer_range: bool,
     /// The attached layer is reported only for 3D textures and 2D arrays, and is 0 for the others.
     pub reports_fewer_layers: bool,
+    /// Renderbuffers and multisample textures cannot be `GL_SRGB`, though they can be `GL_SRGB8`.
+    pub lacks_unsized_srgb_storage: bool,
     /// ES takes pixels that its table of formats and types does not pair with the internal format.
     pub accepts_more_es_uploads: bool,
     /// There is no multisampling with two samples, so a request for them gets four.
@@ -63,6 +65,7 @@ const MESA: Quirks = Quirks {
     copies_depth_on_es: true,
     ignores_multisample_layer_range: true,
     reports_fewer_layers: true,
+    lacks_unsized_srgb_storage: true,
     accepts_more_es_uploads: true,
     lacks_two_samples: false,
 };

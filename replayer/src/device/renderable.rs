@@ -122,7 +122,10 @@ impl Device {
             gl::RGB16F => native(With("EXT_color_buffer_half_float")),
             gl::R16 | gl::RG16 | gl::RGBA16 => With("EXT_texture_norm16"),
             gl::R8_SNORM | gl::RG8_SNORM | gl::RGBA8_SNORM => With("EXT_render_snorm"),
-            gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM => With("EXT_render_snorm"),
+            gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM if self.has("EXT_texture_norm16") => {
+                With("EXT_render_snorm")
+            }
+            gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM => With("EXT_texture_norm16"),
             gl::DEPTH_COMPONENT16 | gl::DEPTH_COMPONENT24 | gl::DEPTH_COMPONENT32F => Yes,
             gl::DEPTH24_STENCIL8 | gl::DEPTH32F_STENCIL8 => Yes,
             gl::DEPTH_COMPONENT32 => native(With("OES_depth32")),

@@ -179,7 +179,7 @@ impl Machine {
         }
         let can_ask = device.has_arb_framebuffers() || device.es(3, 0);
         ensure!(can_ask, INVALID_OPERATION, "{} cannot query the default framebuffer's attachments", device.name());
-        let takes_back = device.is_es() || device.gl(4, 5);
+        let takes_back = device.is_es() || device.gl(4, 5) || device.has("ARB_ES3_1_compatibility");
         match attachment {
             gl::DEPTH => Ok(Some(AttachmentPoint::Depth)),
             gl::STENCIL => Ok(Some(AttachmentPoint::Stencil)),

@@ -125,7 +125,10 @@ impl Machine {
         let allowed = |format: &Format| {
             let named_well = !format.is_compressed()
                 && (!device.is_es() || format.is_sized() && !device.is_foreign(*format) && requested != gl::RGB16);
+            let is_lacking = format.is_srgb()
+                && (format.base().is_legacy() || requested == gl::SRGB && device.quirks.lacks_unsized_srgb_storage);
             named_well
+                && !is_lacking
                 && device.allocates(*format)
                 && device.renders(*format, Aspect::main(*format), holder) == Support::Yes
         };

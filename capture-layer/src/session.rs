@@ -20,6 +20,7 @@ use crate::recorder::{Connection, record_process};
 use crate::system::{self, Children, STOP_SIGNALS, Signals};
 use crate::{Error, Recording, launch, library};
 
+const SESSION_PREFIX: &str = "fbscope-session-";
 const TICK: Duration = Duration::from_millis(4);
 /// How long what a launcher left running may take to make a context, before it counts as a mere daemon.
 const LAUNCHER_GRACE: Duration = Duration::from_secs(10);
@@ -195,12 +196,26 @@ fn connect(path: &Path) -> io::Result<Connection> {
 /// Makes the session's private folder, in memory if possible, with its locked settings file.
 fn open_session(settings: &Settings) -> io::Result<(TempDir, File)> {
     let mut builder = tempfile::Builder::new();
-    builder.prefix("fbscope-").permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder.prefix(SESSION_PREFIX).permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
     let folder = builder.tempdir_in("/dev/shm").or_else(|_| builder.tempdir())?;
     let mut file = File::create(folder.path().join(SETTINGS_FILE))?;
-    file.write_all(settings.to_text().as_bytes())?;
     file.lock()?;
+    file.write_all(settings.to_text().as_bytes())?;
+    folder.path().parent().into_iter().for_each(remove_abandoned_sessions);
     Ok((folder, file))
+}
+
+/// Removes the folders of recorders that were killed: those whose settings are written but not locked.
+fn remove_abandoned_sessions(parent: &Path) {
+    let is_abandoned = |folder: &PathBuf| {
+        let settings = folder.join(SETTINGS_FILE);
+        let is_written =
+            settings.is_file() && fs::read_to_string(&settings).is_ok_and(|text| Settings::from_text(&text).is_some());
+        is_written && File::open(settings).is_ok_and(|file| file.try_lock_shared().is_ok())
+    };
+    let entries = fs::read_dir(parent).into_iter().flatten().flatten();
+    let sessions = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(SESSION_PREFIX));
+    sessions.map(|entry| entry.path()).filter(is_abandoned).for_each(|folder| _ = fs::remove_dir_all(folder));
 }
 
 /// Runs a program to its end and records it. Meanwhile this process's signals and children belong to the session.

@@ -86,24 +86,24 @@ impl Bindings {
 
     /// Notes a call that selects something, and gives the selector. `texture_target` is that of the texture it names.
     pub fn follow(&mut self, entry: &mut Entry, texture_target: Option<u32>) -> Option<Selector> {
-        let (value, target) = (entry.call.args.first()?.as_i64() as u32, entry.number("target"));
-        let selector = match entry.stem() {
+        let value = entry.call.args.first()?.as_i64() as u32;
+        let selector = match entry.facts.stem {
             "ActiveTexture" => Selector::ActiveTexture,
             "ClientActiveTexture" => Selector::ClientActiveTexture,
             "MatrixMode" => Selector::MatrixMode,
             "PixelStorei" | "PixelStoref" => Selector::PixelStore(value),
             "UseProgram" => Selector::Program,
             "BindVertexArray" => Selector::VertexArray,
-            "BindTexture" | "BindMultiTextureEXT" => self.of_target(entry, target?, true),
+            "BindTexture" | "BindMultiTextureEXT" => self.of_target(entry, entry.number("target")?, true),
             "BindTextureUnit" => Selector::Texture(gl::TEXTURE0.wrapping_add(value), texture_target?),
             "BindBuffer" | "BindBufferBase" | "BindBufferRange" | "BindFramebuffer" | "BindRenderbuffer" => {
-                self.of_target(entry, target?, false)
+                self.of_target(entry, value, false)
             }
             _ => return None,
         };
         let selection = Selection { by: entry.serial, value, object: entry.objects.first().copied() };
         self.0.insert(selector, selection);
-        if target == Some(gl::FRAMEBUFFER) {
+        if selector == Selector::Target(gl::DRAW_FRAMEBUFFER) && value == gl::FRAMEBUFFER {
             self.0.insert(Selector::Target(gl::READ_FRAMEBUFFER), selection);
         }
         Some(selector)

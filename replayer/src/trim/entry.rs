@@ -5,6 +5,7 @@ use std::ops::Range;
 use fbscope_formats::{Call, Snapshot};
 use smallvec::SmallVec;
 
+use super::facts::Facts;
 use super::liveness::Fate;
 use crate::model::{Aspect, ImageId, ImageRef};
 
@@ -28,7 +29,7 @@ pub struct Slot {
 }
 
 /// How much state a call's effect depends on, beyond its `needs`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reads {
     #[default]
     Nothing,
@@ -74,6 +75,7 @@ pub struct Entry {
     pub frame: u64,
     pub ends_frame: bool,
     pub call: Call,
+    pub facts: &'static Facts,
     pub is_refused: bool,
     /// The call that made its context current.
     pub made_current: Option<Serial>,
@@ -98,6 +100,7 @@ impl Entry {
             frame,
             ends_frame,
             call: call.clone(),
+            facts: Facts::of(call.function),
             is_refused: call.extras().error.is_some(),
             made_current: None,
             needs: SmallVec::new(),
@@ -111,18 +114,13 @@ impl Entry {
         }
     }
 
-    /// The name of the core function, without `gl`.
-    pub fn stem(&self) -> &'static str {
-        self.call.function.canonical().name().trim_start_matches("gl")
-    }
-
     /// An argument as an enum or a name.
     pub fn number(&self, parameter: &str) -> Option<u32> {
         self.call.arg(parameter).map(|value| value.as_i64() as u32)
     }
 
     pub fn is_eventful(&self) -> bool {
-        self.is_refused || self.paint.is_some() || self.stem().starts_with("Check")
+        self.is_refused || self.paint.is_some() || self.facts.stem.starts_with("Check")
     }
 
     /// Roughly the memory that it holds.
@@ -144,7 +142,10 @@ impl Entry {
 
 /// The position of a call among `entries`, unless it has been dropped.
 pub fn position(entries: &[Entry], serial: Serial) -> Option<usize> {
-    entries.binary_search_by_key(&serial, |entry| entry.serial).ok()
+    // The latest calls are all still there, so one of them lies as far from the end as its serial says.
+    let from_end = entries.last()?.serial.checked_sub(serial)? as usize;
+    let guess = entries.len().checked_sub(from_end + 1).filter(|guess| entries[*guess].serial == serial);
+    guess.or_else(|| entries.binary_search_by_key(&serial, |entry| entry.serial).ok())
 }
 
 /// Says that an earlier call must not be kept without a later one.

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use smallvec::SmallVec;
+
 use super::entry::{Entry, Object, Reads, Serial, Slot, position};
 use crate::model::{Aspect, ImageId};
 
@@ -122,14 +124,14 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Keeps these calls and all that they need.
     fn keep(&mut self, calls: impl IntoIterator<Item = Serial>) {
-        let mut pending: Vec<Serial> = calls.into_iter().collect();
+        let mut pending: SmallVec<[Serial; 16]> = calls.into_iter().collect();
         while let Some(serial) = pending.pop() {
             let Some(index) = position(self.entries, serial).filter(|index| !self.fates[*index].is_kept) else {
                 continue;
             };
             let entry = &self.entries[index];
             self.fates[index].is_kept = true;
-            pending.extend(entry.needs.iter().chain(&entry.made_current));
+            pending.extend(entry.needs.iter().copied().chain(entry.made_current));
             pending.extend(
                 entry.objects.iter().filter(|object| self.objects.insert(**object)).map(|object| object.created),
             );
@@ -183,7 +185,9 @@ impl Walk<'_> {
         if (is_wanted || !self.has_lasting_state(entry)) && !is_seen {
             return;
         }
-        self.keep([entry.serial]);
+        if !self.fates[index].is_kept {
+            self.keep([entry.serial]);
+        }
         self.overwritten.read(if is_wanted { Reads::Everything } else { entry.reads });
         let Some(paint) = entry.paint.as_ref().filter(|_| is_seen) else { return };
         if is_wanted || entry.reads == Reads::Everything {
@@ -202,7 +206,7 @@ impl Walk<'_> {
     /// Buffer writes and surfaces hold from before the call.
     fn visit_inputs(&mut self, index: usize) {
         let entry = &self.entries[index];
-        let (fate, extras) = (&mut self.fates[index], entry.call.extras());
+        let (fate, Some(extras)) = (&mut self.fates[index], &entry.call.extras) else { return };
         let writes = entry.cargo.as_ref().map_or(&[][..], |cargo| &cargo.buffer_writes);
         let lasts = |index: &usize| self.objects.contains(&writes[*index].0) && self.overwritten.fill(&writes[*index]);
         fate.buffer_writes = (0..writes.len()).filter(lasts).collect();
@@ -229,6 +233,9 @@ pub fn decide(entries: &[Entry], is_wanted: &dyn Fn(u64) -> bool, roots: Roots) 
     } else {
         entries.len()
     };
+    // Wanted calls name most of the objects that matter, so keeping them first saves a walk.
+    let wanted: Vec<Serial> = entries.iter().filter(|entry| is_wanted(entry.frame)).map(|entry| entry.serial).collect();
+    walk.keep(wanted);
     // A texture is found to matter at the call that binds it, which lies before those that set it up.
     loop {
         let known = walk.objects.len();

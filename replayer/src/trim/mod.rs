@@ -6,6 +6,7 @@
 
 mod bindings;
 mod entry;
+mod facts;
 mod liveness;
 mod names;
 mod nesting;

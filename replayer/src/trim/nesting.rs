@@ -5,19 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::bindings::{Bindings, Selector};
 use super::entry::{Entry, Object, Serial, tie};
-use super::slots::starts_with_any;
-
-/// The starts of the names of functions that multiply the current matrix.
-const MATRIX_CHANGES: &str = "Translate Rotate Scale Ortho Frustum Mult";
-
-/// The starts of the names of functions that open and close something.
-const PAIRS: [(&str, &str); 5] = [
-    ("BeginQuery", "EndQuery"),
-    ("BeginConditionalRender", "EndConditionalRender"),
-    ("BeginTransformFeedback", "EndTransformFeedback"),
-    ("PushDebugGroup", "PopDebugGroup"),
-    ("PushGroupMarker", "PopGroupMarker"),
-];
+use super::facts::{Kind, MatrixAction};
 
 #[derive(Default)]
 struct MatrixStack {
@@ -39,7 +27,7 @@ pub struct Nesting {
     matrices: FxHashMap<(u32, u32), MatrixStack>,
     /// The server's stack and the client's.
     attributes: [Vec<PushedAttributes>; 2],
-    /// By position in `PAIRS`, and target.
+    /// By kind and target.
     pairs: FxHashMap<(usize, u32), Vec<Serial>>,
     mappings: FxHashMap<Object, Serial>,
 }
@@ -75,86 +63,67 @@ impl Nesting {
             .fold(0, |hash: u64, pushed| hash.wrapping_mul(0x1_0000_01B3).wrapping_add(u64::from(pushed.mask) + 1))
     }
 
-    /// Notes a call of these kinds, and says whether it was one.
+    /// Notes a call that nests, and says whether it was one.
     pub fn follow(&mut self, entry: &mut Entry, entries: &mut [Entry], bindings: &mut Bindings) -> bool {
-        self.follow_matrix(entry, entries, bindings)
-            || self.follow_attributes(entry, entries, bindings)
-            || self.follow_pair(entry, entries)
-    }
-
-    fn follow_matrix(&mut self, entry: &mut Entry, entries: &mut [Entry], bindings: &Bindings) -> bool {
-        // The functions of direct state access name the mode themselves.
-        let direct = entry.stem().strip_prefix("Matrix").filter(|rest| *rest != "Mode");
-        let action = direct.unwrap_or(entry.stem());
-        let (pushes, pops) = (matches!(action, "PushMatrix" | "PushEXT"), matches!(action, "PopMatrix" | "PopEXT"));
-        let loads = action.starts_with("Load") && action != "LoadName";
-        if !(pushes || pops || loads || (starts_with_any(action, MATRIX_CHANGES) && !action.starts_with("Multi"))) {
-            return false;
-        }
-        let mode = match direct.and_then(|_| entry.number("mode")) {
-            Some(mode) => mode,
-            None => bindings.consult(entry, Selector::MatrixMode).map_or(gl::MODELVIEW, |mode| mode.value),
-        };
-        let unit = if mode == gl::TEXTURE { bindings.unit(entry, Selector::ActiveTexture) } else { 0 };
-        let stack = self.matrices.entry((mode, unit)).or_default();
-        if pops && let Some((push, below)) = stack.pushes.pop() {
-            close(entry, entries, push);
-            stack.top = below;
-            return true;
-        }
-        entry.needs.extend(if loads { stack.pushes.last().map(|(push, _)| *push) } else { stack.top });
-        if pushes {
-            stack.pushes.push((entry.serial, stack.top));
-        }
-        stack.top = Some(entry.serial);
-        true
-    }
-
-    fn follow_attributes(&mut self, entry: &mut Entry, entries: &mut [Entry], bindings: &mut Bindings) -> bool {
-        let is_client = entry.stem().ends_with("ClientAttrib");
-        match entry.stem() {
-            "PushAttrib" | "PushClientAttrib" => {
+        match entry.facts.kind {
+            Kind::Matrix(action) => self.follow_matrix(entry, entries, bindings, action),
+            Kind::PushesAttributes { of_client } => {
                 self.scope(entry);
                 let (by, mask) = (entry.serial, entry.number("mask").unwrap_or(0));
-                self.attributes[usize::from(is_client)].push(PushedAttributes { by, mask, bindings: bindings.clone() });
+                self.attributes[usize::from(of_client)].push(PushedAttributes { by, mask, bindings: bindings.clone() });
             }
-            "PopAttrib" | "PopClientAttrib" => {
-                let Some(pushed) = self.attributes[usize::from(is_client)].pop() else { return true };
+            Kind::PopsAttributes { of_client } => {
+                let Some(pushed) = self.attributes[usize::from(of_client)].pop() else { return true };
                 close(entry, entries, pushed.by);
-                let is_restored = |selector: &Selector| selector.is_restored_by(is_client, pushed.mask);
+                let is_restored = |selector: &Selector| selector.is_restored_by(of_client, pushed.mask);
                 bindings.0.retain(|selector, _| !is_restored(selector));
                 bindings.0.extend(pushed.bindings.0.iter().filter(|(selector, _)| is_restored(selector)));
+            }
+            Kind::Opens(pair) => {
+                let open = self.pairs.entry((pair, entry.number("target").unwrap_or(0))).or_default();
+                entry.needs.extend(open.last().copied());
+                open.push(entry.serial);
+            }
+            Kind::Closes(pair) => {
+                let opener = self.pairs.get_mut(&(pair, entry.number("target").unwrap_or(0))).and_then(Vec::pop);
+                opener.into_iter().for_each(|opener| close(entry, entries, opener));
             }
             _ => return false,
         }
         true
     }
 
-    fn follow_pair(&mut self, entry: &mut Entry, entries: &mut [Entry]) -> bool {
-        let stem = entry.stem();
-        let Some(pair) = PAIRS.iter().position(|(opens, closes)| stem.starts_with(opens) || stem.starts_with(closes))
-        else {
-            return false;
-        };
-        let open = self.pairs.entry((pair, entry.number("target").unwrap_or(0))).or_default();
-        if stem.starts_with(PAIRS[pair].0) {
-            entry.needs.extend(open.last().copied());
-            open.push(entry.serial);
-        } else if let Some(opener) = open.pop() {
-            close(entry, entries, opener);
+    fn follow_matrix(&mut self, entry: &mut Entry, entries: &mut [Entry], bindings: &Bindings, action: MatrixAction) {
+        let named = entry.number("mode");
+        let mode =
+            named.or_else(|| Some(bindings.consult(entry, Selector::MatrixMode)?.value)).unwrap_or(gl::MODELVIEW);
+        let unit = if mode == gl::TEXTURE { bindings.unit(entry, Selector::ActiveTexture) } else { 0 };
+        let stack = self.matrices.entry((mode, unit)).or_default();
+        if action == MatrixAction::Pop
+            && let Some((push, below)) = stack.pushes.pop()
+        {
+            stack.top = below;
+            return close(entry, entries, push);
         }
-        true
+        let innermost_push = stack.pushes.last().map(|(push, _)| *push);
+        entry.needs.extend(if action == MatrixAction::Load { innermost_push } else { stack.top });
+        if action == MatrixAction::Push {
+            stack.pushes.push((entry.serial, stack.top));
+        }
+        stack.top = Some(entry.serial);
     }
 
-    /// Notes a call that maps, flushes or unmaps a buffer. What was written travels apart from these, as cargo.
-    pub fn follow_mapping(&mut self, entry: &mut Entry, entries: &mut [Entry], buffer: Object) {
-        if entry.stem().starts_with("Map") {
-            self.mappings.insert(buffer, entry.serial);
-        } else if entry.stem().starts_with("Flush") {
-            entry.needs.extend(self.mappings.get(&buffer).copied());
-        } else if let Some(opener) = self.mappings.remove(&buffer) {
-            close(entry, entries, opener);
+    /// Notes a call that maps, flushes or unmaps a buffer, and says whether it was one. What was written travels apart
+    /// from these calls, as cargo.
+    pub fn follow_mapping(&mut self, entry: &mut Entry, entries: &mut [Entry], buffer: Object) -> bool {
+        match entry.facts.kind {
+            Kind::Maps | Kind::FlushesMapping | Kind::Unmaps if entry.is_refused => {}
+            Kind::Maps => _ = self.mappings.insert(buffer, entry.serial),
+            Kind::FlushesMapping => entry.needs.extend(self.mappings.get(&buffer).copied()),
+            Kind::Unmaps => self.mappings.remove(&buffer).into_iter().for_each(|opener| close(entry, entries, opener)),
+            _ => return false,
         }
+        true
     }
 
     pub fn forget(&mut self, buffer: Object) {

@@ -4,6 +4,8 @@ use fbscope_formats::{Call, Info};
 use fbscope_raster::{Rect, Region, State};
 use rustc_hash::FxHashMap;
 
+use smallvec::SmallVec;
+
 use super::entry::{Entry, Paint, Reads, Slot, Stroke};
 use crate::gl::objects::Level;
 use crate::gl::{Attached, Job, Listener, Machine, Outcome};
@@ -77,7 +79,7 @@ impl Painter {
         let own = |stroke: &Stroke| {
             if stroke.covers && has_one_layer(stroke) { 0 } else { length((stroke.image, stroke.aspect)) }
         };
-        let lengths: Vec<u32> = paint.strokes.iter().map(|stroke| own(stroke).max(inherited)).collect();
+        let lengths: SmallVec<[u32; 4]> = paint.strokes.iter().map(|stroke| own(stroke).max(inherited)).collect();
         for (stroke, frames) in paint.strokes.iter().zip(lengths) {
             self.histories.insert((stroke.image, stroke.aspect), History { frames, last_drawn: frame });
         }

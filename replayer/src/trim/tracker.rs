@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::bindings::{Bindings, Selector};
 use super::entry::{Entry, Object, Reads, Serial, Slot, tie};
+use super::facts::Kind;
 use super::names::{Names, Space};
 use super::nesting::Nesting;
-use super::slots::{self, starts_with_any};
+use super::slots;
 
 /// The calls from `glBegin` or `glNewList` on, which are kept or dropped as one.
 struct Block {
@@ -61,7 +62,7 @@ fn names_in(entry: &Entry) -> Vec<(ObjectKind, u32)> {
             _ => {}
         }
     }
-    let pairs: &[_] = match entry.stem() {
+    let pairs: &[_] = match entry.facts.stem {
         "ObjectLabel" => &[("identifier", "name")],
         "LabelObjectEXT" => &[("type", "object")],
         "CopyImageSubData" => &[("srcTarget", "srcName"), ("dstTarget", "dstName")],
@@ -166,19 +167,18 @@ impl Tracker {
     }
 
     fn follow_gl(&mut self, entry: &mut Entry, entries: &mut [Entry], space: Space) {
-        let (stem, names) = (entry.stem(), names_in(entry));
-        let creates = starts_with_any(stem, "Gen Create") && !stem.starts_with("Generate") && !names.is_empty();
-        if creates && !entry.is_refused {
+        let names = names_in(entry);
+        if entry.facts.kind == Kind::Creates && !entry.is_refused {
             for (kind, name) in names {
                 self.names.create(space, kind, Object { created: entry.serial, name }, entry.number("target"));
             }
-        } else if stem.starts_with("Delete") && !entry.is_refused && !names.is_empty() {
+        } else if entry.facts.kind == Kind::Deletes && !entry.is_refused {
             names.into_iter().for_each(|(kind, name)| self.delete(entry, entries, space, kind, name));
         } else {
             let target = self.resolve(entry, entries, space, &names);
             let Some(context) = self.contexts.get_mut(&space.context) else { return };
             let subject = context.follow(entry, entries, target);
-            if entry.call.arg("attachment").is_some() {
+            if entry.facts.attaches {
                 let attached = names.last().and_then(|(kind, name)| self.names.get(space, *kind, *name));
                 attached.into_iter().for_each(|named| named.attached_to = subject.map(|framebuffer| framebuffer.name));
             }
@@ -194,7 +194,7 @@ impl Tracker {
         names: &[(ObjectKind, u32)],
     ) -> Option<u32> {
         // Binding a name, or using it in EXT_direct_state_access, makes its object.
-        let makes = !entry.is_refused && (entry.stem().starts_with("Bind") || entry.stem().ends_with("EXT"));
+        let makes = !entry.is_refused && (entry.facts.stem.starts_with("Bind") || entry.facts.stem.ends_with("EXT"));
         let mut first_target = None;
         for &(kind, name) in names {
             if makes && self.names.get(space, kind, name).is_none() {
@@ -233,9 +233,8 @@ impl Tracker {
 impl Context {
     /// Annotates a call that creates and deletes nothing, and gives the object that it changes.
     fn follow(&mut self, entry: &mut Entry, entries: &mut [Entry], texture_target: Option<u32>) -> Option<Object> {
-        let stem = entry.stem();
         let is_in_block = self.follow_block(entry, entries);
-        if entry.reads == Reads::Everything || starts_with_any(stem, "Light TexGen ClipPlane RasterPos") {
+        if entry.reads == Reads::Everything || entry.facts.reads_matrices {
             entry.needs.extend(self.nesting.current());
         }
         if is_in_block || (!entry.is_refused && self.nesting.follow(entry, entries, &mut self.bindings)) {
@@ -250,17 +249,15 @@ impl Context {
             return owner;
         }
         let subject = slots::subject(entry, &self.bindings);
-        match subject.filter(|_| starts_with_any(stem, "Map Unmap FlushMapped")) {
-            Some(_) if entry.is_refused => {}
-            Some(buffer) => self.nesting.follow_mapping(entry, entries, buffer),
-            None => slots::describe(entry, &self.bindings, subject, scope),
+        if !subject.is_some_and(|buffer| self.nesting.follow_mapping(entry, entries, buffer)) {
+            slots::describe(entry, &self.bindings, subject, scope);
         }
         subject
     }
 
     /// Notes the calls of a block, and says whether nothing more is to be said about this one.
     fn follow_block(&mut self, entry: &mut Entry, entries: &mut [Entry]) -> bool {
-        let stem = entry.stem();
+        let stem = entry.facts.stem;
         let Some(block) = &mut self.block else {
             let opens = matches!(stem, "Begin" | "NewList") && !entry.is_refused;
             self.block = opens.then(|| Block { calls: vec![entry.serial], list: entry.number("list") });

@@ -167,6 +167,7 @@ struct FileReader<'a> {
     context: ContextId,
     /// Whether the file lists sites. If not, each call's site is its line.
     lists_sites: bool,
+    has_stage: bool,
     sites: u32,
     /// A position in the text with its line, from which to count on.
     counted: (usize, u32),
@@ -199,11 +200,24 @@ impl FileReader<'_> {
             "calls" => self.scanner.expect('[').and_then(|()| self.items(Some(']'))),
             "sites" if self.sites > 0 => Err(self.scanner.error_at(start, "`sites` must come once, before the calls")),
             "sites" => self.site_list(),
+            "include" => self.include(start),
             _ if strsim::osa_distance(name, "calls") <= 1 => {
                 Err(self.scanner.error_at(start, format!("unknown field {name}; did you mean calls?")))
             }
             _ => self.scanner.skip_value().map(|()| self.info_fields.push(start..self.scanner.at)),
         }
+    }
+
+    /// Reads built-in calls in place. No other file is ever opened.
+    fn include(&mut self, start: usize) -> Result<()> {
+        if self.scanner.string()? != "stage" || std::mem::replace(&mut self.has_stage, true) {
+            return Err(self.scanner.error_at(start, "only `include: \"stage\"` is known, and only once"));
+        }
+        let scanner = std::mem::replace(&mut self.scanner, Scanner::new("stage.ron", include_str!("stage.ron")));
+        let counted = std::mem::replace(&mut self.counted, (0, 1));
+        self.items(None)?;
+        (self.scanner, self.counted) = (scanner, counted);
+        Ok(())
     }
 
     fn site_list(&mut self) -> Result<()> {
@@ -250,6 +264,7 @@ pub(crate) fn read(name: &str, text: &str, sink: &mut dyn Sink) -> Result<Info> 
         sink,
         context: FIRST_CONTEXT,
         lists_sites: false,
+        has_stage: false,
         sites: 0,
         counted: (0, 1),
         info_fields: Vec::new(),

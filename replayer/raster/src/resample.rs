@@ -152,6 +152,7 @@ impl Resampler<'_> {
 
     fn sum(&self, memory: &mut Memory, sources: &[(Location, f32)], filters: bool) {
         // A stencil index beside a depth is not averaged: the first one read stands.
+        let in_bytes = filters && self.from.holds_bytes();
         let averaged = if self.aspect == Aspect::Color { 4 } else { 1 };
         for (number, &(row, weight)) in sources.iter().enumerate() {
             for side in 0..1 + usize::from(filters) {
@@ -166,8 +167,7 @@ impl Resampler<'_> {
                         &low[channel],
                         &if filters { high } else { low }[channel],
                         &memory.shares,
-                        weight,
-                        number == 0,
+                        Part { weight, first: number == 0, in_bytes },
                     );
                 } else if number == 0 {
                     lanes::copy(sum, &low[channel], Mask::MAX);
@@ -252,11 +252,23 @@ vectorised! {
     }
 }
 
+/// How one row counts in a sum.
+#[derive(Clone, Copy)]
+struct Part {
+    weight: f32,
+    first: bool,
+    /// It is rounded to a byte first, and halves round up there and in the sum, as in a sampler.
+    in_bytes: bool,
+}
+
 vectorised! {
-    fn accumulate(sum: &mut Lanes, low: &Lanes, high: &Lanes, shares: &Lanes, weight: f32, first: bool) {
+    fn accumulate(sum: &mut Lanes, low: &Lanes, high: &Lanes, shares: &Lanes, part: Part) {
+        const NUDGE: f32 = 0.002;
+        let Part { weight, first, in_bytes } = part;
         each_lane!(float sum, |lane| {
             let (low, share) = (low.floats()[lane], shares.floats()[lane]);
             let value = if share == 0.0 { low } else { low + share * (high.floats()[lane] - low) };
+            let value = if in_bytes { ((value * 255.0 + 0.5 + NUDGE).floor() + NUDGE) / 255.0 } else { value };
             weight * value + if first { 0.0 } else { sum.floats()[lane] }
         });
     }

@@ -37,6 +37,12 @@ impl Codec {
         self.format.layout().bytes().div_ceil(4)
     }
 
+    /// Whether it is a colour whose channels are each one linear, normalised byte.
+    pub fn holds_bytes(&self) -> bool {
+        let is_byte = |field: &Field| field.bits == 8 && field.component_type == ComponentType::Unorm;
+        !self.srgb && self.format.base().is_color() && self.fields().iter().all(is_byte)
+    }
+
     /// Whether stored words mean the same in both.
     pub fn is_like(&self, other: &Self) -> bool {
         self.format.layout() == other.format.layout() && self.srgb == other.srgb

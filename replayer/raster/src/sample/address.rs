@@ -31,6 +31,8 @@ pub struct Addressing {
     pub scale: f32,
     pub wrap: Wrap,
     pub filter: Filter,
+    /// Linear filtering is in 256ths of a texel.
+    pub in_bytes: bool,
 }
 
 impl Addressing {
@@ -55,10 +57,11 @@ vectorised! {
         let mirrors = matches!(how.wrap, Wrap::MirrorClamp | Wrap::MirrorClampToEdge | Wrap::MirrorClampToBorder);
         let kept_bits = if mirrors { u32::MAX >> 1 } else { u32::MAX };
         let (taps, centre, slack) = if how.filter == Filter::Linear { (2, 0.5, NEGLIGIBLE) } else { (1, 0.0, 0.0) };
-        let mut floors = Lanes::ZERO;
+        let (mut floors, stepped) = (Lanes::ZERO, how.in_bytes && how.filter == Filter::Linear);
         each_lane!(float axis.fraction, |lane| {
             let position = coordinates.floats()[lane] * how.scale + offsets.ints()[lane] as f32;
             let position = limit(f32::from_bits(position.to_bits() & kept_bits), low, high) - centre;
+            let position = if stepped { (position * 256.0 + 0.5).floor() / 256.0 } else { position };
             // A look-up that rounding has moved off a texel's centre reads that texel alone.
             let floor = (position + slack).floor();
             floors.0[lane] = floor.to_bits();

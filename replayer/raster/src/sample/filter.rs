@@ -1,7 +1,7 @@
 //! Reads and filters the texels of one level.
 
 use fbscope_glsl::Dimension;
-use fbscope_pixel::number::limit;
+use fbscope_pixel::number::{limit, round_small};
 use fbscope_pixel::{ComponentType, Field};
 
 use super::address::{self, Addressing, Axis};
@@ -77,16 +77,17 @@ impl Footprint {
                     decode_tap(&mut out[field], &self.words[0], self.outside[0], unit, probe, field);
                     continue;
                 }
-                self.decode(unit, probe, field, taps);
-                let [x, y, z] = &self.axes;
-                bilinear(
-                    if slice == 0 { &mut out[field] } else { &mut self.spare },
-                    &self.values,
-                    &x.fraction,
-                    &y.fraction,
-                );
+                if !unit.in_bytes {
+                    self.decode(unit, probe, field, taps);
+                }
+                let ([x, y, z], filtered) = (&self.axes, if slice == 0 { &mut out[field] } else { &mut self.spare });
+                if unit.in_bytes {
+                    bilinear_bytes(filtered, &self.words, unit.codec.fields()[field].shift(), &x.fraction, &y.fraction);
+                } else {
+                    bilinear(filtered, &self.values, &x.fraction, &y.fraction);
+                }
                 if slice == 1 {
-                    blend_towards(&mut out[field], &self.spare, &z.fraction, Mask::MAX);
+                    blend_towards(&mut out[field], &self.spare, &z.fraction, Mask::MAX, unit.in_bytes);
                 }
             }
         }
@@ -99,7 +100,13 @@ impl Footprint {
         for (number, axis) in self.axes.iter_mut().enumerate().take(unit.axes().max(2)) {
             let size = sizes[number];
             let scale = if unit.ty.dimension == Dimension::Rectangle { 1.0 } else { size as f32 };
-            let mut how = Addressing { size, scale, wrap: unit.sampler.wrap[number], filter: probe.filter };
+            let mut how = Addressing {
+                size,
+                scale,
+                wrap: unit.sampler.wrap[number],
+                filter: probe.filter,
+                in_bytes: unit.in_bytes,
+            };
             if number >= unit.axes() {
                 address::address(axis, &ZERO, &ZERO, Addressing { size: 1, wrap: Wrap::ClampToEdge, ..how });
                 continue;
@@ -214,12 +221,32 @@ vectorised! {
     }
 }
 
+/// Between two bytes by so many 256ths, with halves rounded up.
+#[inline(always)]
+fn lerp_bytes(from: i32, to: i32, share: i32) -> i32 {
+    from.wrapping_add(share.wrapping_mul(to.wrapping_sub(from)).wrapping_add(128) >> 8)
+}
+
+vectorised! {
+    /// Filters the byte at bit `shift` of each corner's first word.
+    fn bilinear_bytes(out: &mut Lanes, corners: &[[Lanes; 4]; 4], shift: u32, across: &Lanes, up: &Lanes) {
+        let byte = |corner: usize, lane: usize| (corners[corner][0].0[lane] >> (shift & 31) & 0xFF) as i32;
+        each_lane!(float out, |lane| {
+            let (across, up) = (round_small(across.floats()[lane] * 256.0), round_small(up.floats()[lane] * 256.0));
+            let low = lerp_bytes(byte(0, lane), byte(1, lane), across);
+            lerp_bytes(low, lerp_bytes(byte(2, lane), byte(3, lane), across), up) as f32 * (1.0 / 255.0)
+        });
+    }
+}
+
 vectorised! {
     /// Moves the lanes of `mask` by their share towards `to`.
-    pub fn blend_towards(values: &mut Lanes, to: &Lanes, shares: &Lanes, mask: Mask) {
+    pub fn blend_towards(values: &mut Lanes, to: &Lanes, shares: &Lanes, mask: Mask, in_bytes: bool) {
         each_lane!(float values, |lane| {
-            let from = values.floats()[lane];
-            let blended = lerp(from, to.floats()[lane], shares.floats()[lane]);
+            let (from, to, share) = (values.floats()[lane], to.floats()[lane], shares.floats()[lane]);
+            let steps = round_small((share * 256.0).floor());
+            let byte = lerp_bytes(round_small(from * 255.0), round_small(to * 255.0), steps);
+            let blended = if in_bytes { byte as f32 * (1.0 / 255.0) } else { lerp(from, to, share) };
             if has(mask, lane) { blended } else { from }
         });
     }

@@ -138,7 +138,7 @@ impl Unit<'_> {
                 for field in members(probe.fields.into()) {
                     lanes::copy(&mut work.fields[field], &work.level[field], lower);
                     if higher != 0 && !self.is_integer() {
-                        blend_towards(&mut work.fields[field], &work.level[field], &work.share, higher);
+                        blend_towards(&mut work.fields[field], &work.level[field], &work.share, higher, self.in_bytes);
                     }
                 }
             }

@@ -15,7 +15,7 @@ pub use lookup::Workspace;
 pub use trace::{Origin, Trace};
 
 use crate::lanes::codec::Codec;
-use crate::{Aspect, Image, Sampler, Shading, Swizzle, Texels, Texture};
+use crate::{Aspect, Image, Sampler, Shading, Swizzle, Texels, Texture, Wrap};
 
 /// The most levels that are read.
 const MAX_LEVELS: usize = 20;
@@ -45,6 +45,8 @@ pub struct Unit<'a> {
     /// The window's quads have their first row at the top.
     window: bool,
     marked: bool,
+    /// Filtering works on bytes, as llvmpipe's does where it can. Shaders that look up by a colour magnify the last bit.
+    in_bytes: bool,
 }
 
 /// One for each sampler of a program; `None` where its texture is incomplete.
@@ -76,15 +78,20 @@ impl<'a> Unit<'a> {
             BaseFormat::Depth | BaseFormat::DepthStencil => Aspect::Depth,
             _ => Aspect::Color,
         };
+        let (sampler, codec) = (&texture.sampler, Codec::new(format, texture.sampler.srgb_decode));
+        let wraps = &sampler.wrap[..if ty.dimension == Dimension::D3 { 3 } else { 2 }];
+        let plain_edges = wraps.iter().all(|wrap| matches!(wrap, Wrap::Repeat | Wrap::ClampToEdge))
+            && !(sampler.seamless && ty.dimension == Dimension::Cube);
         (layers >= if ty.dimension == Dimension::Cube { 6 } else { 1 }).then(|| Self {
             index,
             ty,
-            sampler: &texture.sampler,
+            sampler,
             levels,
             buffer,
             first_layer: texture.layer,
             layers,
-            codec: Codec::new(format, texture.sampler.srgb_decode),
+            codec,
+            in_bytes: plain_edges && codec.holds_bytes(),
             aspect,
             picks: picks(texture, format, aspect),
             window,

@@ -47,7 +47,7 @@ fn each_stage_that_stops_a_fragment_is_named() {
 #[test]
 fn a_hidden_fragment_shows_its_colour_inputs_texels_and_comparison() {
     let (mut rig, image) =
-        (Rig { observer: watching(1, 0, true), ..Rig::new(4) }, painted("R8", [2, 1, 1], |x, _, _| [x as f32; 4]));
+        (Rig { observer: watching(1, 0, true), ..Rig::new(4) }, painted("R16", [2, 1, 1], |x, _, _| [x as f32; 4]));
     (rig.state.depth.enabled, rig.state.depth.func) = (true, CompareFunc::Greater);
     rig.sample("sampler2D", "texture(t, uv)", texture(&[&image], MipFilter::Linear));
     let fragment = &rig.observer.unwrap().fragments[0];

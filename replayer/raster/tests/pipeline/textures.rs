@@ -68,3 +68,10 @@ fn an_incomplete_texture_reads_as_opaque_black() {
     rig.sample("sampler2D", "texture(t, uv)", Texture::default());
     assert_eq!(rig.pixel(0, 0), [0, 0, 0, 255]);
 }
+
+#[test]
+fn bytes_are_filtered_as_bytes_with_halves_rounded_up() {
+    let image = painted("R8", [2, 2, 1], |x, y, _| [f32::from(x + y == 0) / 255.0; 4]);
+    assert_eq!(reds("sampler2D", "texture(t, vec2(0.5)) * 100.0", texture(&[&image], MipFilter::Linear)), [100; 4]);
+    assert_eq!(bytes(&image.downsample(false).0, Location::default())[0], 1);
+}

@@ -49,12 +49,15 @@ pub struct Surface {
     native: Native,
     /// Viewport sizes that were no sign of a resize in this frame.
     tried_viewports: Vec<[u32; 2]>,
+    /// Whether its buffers can have taken up a new size. Those that EGL made current last until their first swap.
+    can_resize: bool,
 }
 
 impl Surface {
     pub fn new(id: u32, display: u64, native: Native, is_window: bool, format: Format) -> Self {
+        let (tried_viewports, can_resize) = (Vec::new(), is_window && !matches!(native, Native::Egl(_)));
         let mut surface =
-            Self { id, width: 0, height: 0, format, is_window, display, native, tried_viewports: Vec::new() };
+            Self { id, width: 0, height: 0, format, is_window, display, native, tried_viewports, can_resize };
         surface.measure();
         surface
     }
@@ -154,6 +157,7 @@ impl Context {
     pub fn note_swap(&mut self, out: &mut Messages) {
         if let Some(surface) = self.draw_surface.as_mut().filter(|surface| surface.is_window) {
             surface.tried_viewports.clear();
+            surface.can_resize = true;
             if surface.measure() {
                 surface.record(out);
             }
@@ -166,7 +170,10 @@ impl Context {
         let size = [call.words[2] as u32, call.words[3] as u32];
         let is_sign = |it: &&Surface| {
             let tried = &it.tried_viewports;
-            it.is_window && size != [it.width, it.height] && !tried.contains(&size) && tried.len() < MOST_TRIES_IN_FRAME
+            it.can_resize
+                && size != [it.width, it.height]
+                && !tried.contains(&size)
+                && tried.len() < MOST_TRIES_IN_FRAME
         };
         let Some(mut surface) = self.draw_surface.as_ref().filter(is_sign).cloned() else { return };
         if self.quietly(|| get(gl::FRAMEBUFFER_BINDING)) != 0 {

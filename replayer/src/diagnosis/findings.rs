@@ -72,7 +72,7 @@ impl Findings {
 
     /// Returns the index of the draft that it went into.
     pub fn add(&mut self, machine: &Machine, sighting: Sighting) -> usize {
-        let (key, call, refused) = (Key::of(&sighting), machine.now.call.0, sighting.refused);
+        let (key, call, refused) = (Key::of(&sighting), sighting.seen.call.0, sighting.refused);
         let of_rule =
             || self.drafts.iter().enumerate().filter(|(_, draft)| draft.sighting.violation.rule.name == key.0);
         let overflow = || of_rule().nth(MAX_PER_RULE - 1).map(|(index, _)| index);

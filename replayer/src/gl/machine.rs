@@ -42,6 +42,12 @@ pub enum Notice {
     FramebufferDeleted(FramebufferId),
     /// The storage of an image that had been rendered to was allocated anew, at the same size and format.
     Reallocated(String),
+    /// A framebuffer got a new image in place of one that was deleted.
+    Replaced {
+        framebuffer: FramebufferId,
+        allocated: Option<Stamp>,
+        deleted: Stamp,
+    },
     /// A framebuffer of another context was named.
     Foreign(FramebufferId),
     /// The specification refuses the call, and this driver lets it pass.

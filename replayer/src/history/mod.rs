@@ -117,10 +117,9 @@ impl Tracer<'_> {
         for Observed { event, undefined, .. } in events {
             let until = CallIndex(event.site.call.0.saturating_sub(1));
             let mut sources = Vec::new();
-            // Only what reached the pixel is worth following.
-            for (texel, undefined) in
-                event.texels.iter().zip(undefined).filter(|_| follow && event.outcome == Outcome::Written)
-            {
+            // A texel is worth following if it reached the pixel, or made the fragment drop out.
+            let matters = matches!(event.outcome, Outcome::Written | Outcome::Discard | Outcome::AlphaTest);
+            for (texel, undefined) in event.texels.iter().zip(undefined).filter(|_| follow && matters) {
                 let last_write =
                     self.segments(texel.image.id, until).last().map_or(CallIndex(0), |segment| segment.last.min(until));
                 if self.known.contains(&((texel.image, texel.pixel), last_write)) {

@@ -18,7 +18,7 @@
 
 use fbscope_formats::Call;
 
-use super::streaks::{HABIT, Streaks};
+use super::streaks::{HABIT, Streak, Streaks};
 use super::{Rule, Violation};
 use crate::diagnosis::{Scene, Watcher};
 use crate::gl::{Notice, Outcome};
@@ -36,6 +36,17 @@ impl Watcher for Watch {
                     Some(self.0.count(scene, scene.machine.now)),
                     format!("{title} is rendered to, and allocated anew at the same size, in every frame"),
                     "allocate it once, and again only when its size changes; glClear empties it",
+                ),
+                &Notice::Replaced { framebuffer, allocated, deleted } => (
+                    Some(Streak {
+                        deleted_by: Some(deleted),
+                        ..self.0.count(scene, allocated.unwrap_or(scene.machine.now))
+                    }),
+                    format!(
+                        "an image of {} is deleted and made anew in every frame",
+                        scene.machine.objects.framebuffers[framebuffer].title()
+                    ),
+                    "keep the image, and make another only when its size changes",
                 ),
                 _ => (
                     self.0.follow(scene, &notice).filter(|streak| !streak.piles_up()),

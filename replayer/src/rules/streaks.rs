@@ -18,7 +18,7 @@ pub struct Streak {
     /// Its first call.
     pub by: Stamp,
     pub frames: u64,
-    last_frame: u64,
+    pub last_frame: u64,
     pub made: u64,
     pub deleted: u64,
     pub deleted_by: Option<Stamp>,

@@ -21,7 +21,7 @@ use fbscope_raster::Report;
 use super::{Change, Rule, Violation};
 use crate::diagnosis::{Scene, Sighting, Watcher};
 use crate::gl::objects::Object;
-use crate::gl::{Job, Origin, Reason};
+use crate::gl::{Job, Origin, Reason, Stamp};
 use crate::model::Severity;
 
 pub static RULE: Rule = Rule::warning("undefined-contents", include_str!("undefined_contents.rs"));
@@ -53,8 +53,9 @@ impl Watcher for Watch {
                 _ => continue,
             };
             let detail = format!("texels of {} that were {state} {reach}", origin.title);
-            let violation =
-                Violation::new(&RULE, detail, fix.into()).because([Some(origin.by)]).change(clearing(scene, &origin));
+            let violation = Violation::new(&RULE, detail, fix.into())
+                .because([Some(origin.by), attaching(scene, &origin)])
+                .change(clearing(scene, &origin));
             scene.report(Sighting {
                 severity,
                 symptom_of: Some(origin.owner.object),
@@ -62,6 +63,16 @@ impl Watcher for Watch {
             });
         }
     }
+}
+
+/// The latest call that attached the image's object.
+fn attaching(scene: &Scene<'_>, origin: &Origin) -> Option<Stamp> {
+    let attachments =
+        scene.machine.objects.framebuffers.iter().flat_map(|(_, framebuffer)| framebuffer.attachments.values());
+    attachments
+        .filter(|attachment| attachment.object == origin.owner.object)
+        .filter_map(|attachment| attachment.by)
+        .max_by_key(|by| by.call)
 }
 
 /// Clears a colour texture right after its allocation.

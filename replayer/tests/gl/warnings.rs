@@ -115,6 +115,11 @@ fn ten_frames_in_a_row_make_a_leak_or_churn() {
         "glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 8, 8, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL), {CLEAR} glXSwapBuffers(1),"
     );
     assert_fault(&format!("{TARGET}\n{}", again.repeat(11)), "framebuffer-churn", "glTexImage2D");
+    let anew = format!(
+        "glDeleteRenderbuffers(1, [1]), {} glXSwapBuffers(1),",
+        renderbuffer(1, "GL_COLOR_ATTACHMENT0", "GL_RGBA8", 0, 8)
+    );
+    assert_fault(&format!("{TARGET} {}", anew.repeat(11)), "framebuffer-churn", "glRenderbufferStorageMultisample");
 }
 
 #[test]

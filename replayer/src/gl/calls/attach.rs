@@ -5,7 +5,7 @@ use fbscope_formats::{Call, Op, gl};
 use super::Effect;
 use super::arguments::Arguments;
 use crate::gl::objects::{Attachment, Detachment, FramebufferId, Object, TextureId, TextureTarget};
-use crate::gl::{Enum, Machine, Result, ensure, rejection};
+use crate::gl::{Enum, Machine, Notice, Result, Stamp, ensure, rejection};
 use crate::model::AttachmentPoint;
 
 /// How a call chooses the part of a texture.
@@ -130,6 +130,19 @@ impl Machine {
                 .fix("allocate it as GL_DEPTH24_STENCIL8, or attach it at one point")
                 .because([storage.allocated]));
         }
+        if let (Some(attachment), Some(deleted)) =
+            (attachment, points.first().and_then(|&point| self.deletion_at(id, point)))
+        {
+            let allocated = match attachment.object {
+                Object::Texture(texture) => {
+                    self.objects.textures[texture].level(0, 0).and_then(|level| level.allocated)
+                }
+                Object::Renderbuffer(renderbuffer) => {
+                    self.objects.renderbuffers[renderbuffer].storage.and_then(|level| level.allocated)
+                }
+            };
+            self.notices.push(Notice::Replaced { framebuffer: id, allocated, deleted });
+        }
         let framebuffer = &mut self.objects.framebuffers[id];
         for point in points {
             if let Some(attachment) = attachment {
@@ -141,6 +154,20 @@ impl Machine {
             }
         }
         Ok(())
+    }
+
+    /// The call that deleted the object which is, or was last, at an attachment point.
+    fn deletion_at(&self, id: FramebufferId, point: AttachmentPoint) -> Option<Stamp> {
+        let framebuffer = &self.objects.framebuffers[id];
+        match (
+            framebuffer.attachments.get(&point).map(|attachment| attachment.object),
+            framebuffer.detached.get(&point),
+        ) {
+            (Some(Object::Texture(texture)), _) => self.objects.textures[texture].deleted,
+            (Some(Object::Renderbuffer(renderbuffer)), _) => self.objects.renderbuffers[renderbuffer].deleted,
+            (None, Some(Detachment::Deleted(by, _))) => Some(*by),
+            (None, _) => None,
+        }
     }
 
     fn renderbuffer_attachment(&mut self, arguments: Arguments<'_>) -> Result<Option<Attachment>> {

@@ -5,29 +5,39 @@ mod driver;
 
 use fbscope_formats::{Call, Capture};
 use fbscope_lessons::{DEMO, DEMO_PIXEL, all, final_picture, find};
-use fbscope_replayer::{CheckOptions, Edit, Session, Severity, Where};
+use fbscope_replayer::{CheckOptions, Edit, Picture, Session, Severity, Where};
 
-/// For each lesson: a checksum of its picture, and the first rule that its exercise breaks.
-const EXPECTED: [(u32, Option<&str>); 15] = [
-    (4120539553, Some("test-without-buffer")),
-    (382561267, None),
-    (1259706125, None),
-    (3205010461, Some("stale-mipmaps")),
-    (1774913170, Some("feedback-loop")),
-    (973164764, Some("unsupported-combination")),
-    (3440409335, None),
-    (2393252468, Some("output-not-routed")),
-    (4035919994, Some("call-rejected")),
-    (1494127052, Some("test-without-buffer")),
-    (3777690513, Some("sample-mismatch")),
-    (486456714, Some("feedback-loop")),
-    (518251351, Some("undefined-contents")),
-    (1119244818, Some("missing-attachment")),
-    (1388744254, Some("undefined-contents")),
+/// For each lesson: the [`brightness`] of its picture, and the first rule that its exercise breaks.
+const EXPECTED: [([u32; 4], Option<&str>); 15] = [
+    ([3627, 3336, 3620, 3222], Some("test-without-buffer")),
+    ([5781, 5784, 7676, 7677], None),
+    ([4774, 4864, 6052, 6181], None),
+    ([6609, 2690, 8941, 6645], Some("stale-mipmaps")),
+    ([6609, 2690, 8941, 6095], Some("feedback-loop")),
+    ([3734, 3417, 3694, 3366], Some("unsupported-combination")),
+    ([7947, 7520, 9860, 8618], None),
+    ([4072, 6151, 8483, 7512], Some("output-not-routed")),
+    ([7866, 6655, 10893, 9201], Some("call-rejected")),
+    ([7889, 7764, 9167, 8671], Some("test-without-buffer")),
+    ([6436, 6437, 8691, 8699], Some("sample-mismatch")),
+    ([5492, 4199, 3632, 3854], Some("feedback-loop")),
+    ([5463, 4533, 3838, 4132], Some("undefined-contents")),
+    ([7952, 7698, 10105, 9724], Some("missing-attachment")),
+    ([4774, 4863, 6051, 6185], Some("undefined-contents")),
 ];
 
 fn session(text: &str) -> Session {
     Session::new(Capture::from_ron(text).unwrap())
+}
+
+/// The mean of red, green and blue in each quarter, in hundredths of a step. Unlike a checksum, it allows for rounding.
+fn brightness(picture: &Picture) -> [u32; 4] {
+    let mut sums = [0; 4];
+    for (index, pixel) in (0..).zip(picture.to_rgba8().chunks(4)) {
+        let quarter = index % picture.width * 2 / picture.width + index / picture.width * 2 / picture.height * 2;
+        sums[quarter as usize] += pixel[..3].iter().map(|channel| u32::from(*channel)).sum::<u32>();
+    }
+    sums.map(|sum| sum * 100 / (picture.width * picture.height / 4 * 3))
 }
 
 fn faults(session: &mut Session) -> Vec<&'static str> {
@@ -41,9 +51,14 @@ fn lessons_keep_their_pictures_and_exercises_their_faults() {
         let (mut working, mut broken) = (session(lesson.text), session(lesson.exercise));
         assert!(working.replay(None).unwrap().unsupported.is_empty(), "{}", lesson.name);
         assert!(lesson.is_mended(&mut working).unwrap() && !lesson.is_mended(&mut broken).unwrap(), "{}", lesson.name);
-        (crc32fast::hash(&final_picture(&mut working).unwrap().to_rgba8()), faults(&mut broken).first().copied())
+        (brightness(&final_picture(&mut working).unwrap()), faults(&mut broken).first().copied())
     };
-    assert_eq!(all().iter().map(outcome).collect::<Vec<_>>(), EXPECTED);
+    let found: Vec<_> = all().iter().map(outcome).collect();
+    assert_eq!(found.len(), EXPECTED.len(), "{found:?}");
+    for ((quarters, rule), expected) in found.iter().zip(EXPECTED) {
+        let is_near = quarters.iter().zip(expected.0).all(|(found, expected)| found.abs_diff(expected) <= 5);
+        assert!(is_near && *rule == expected.1, "expected {expected:?} among {found:?}");
+    }
 }
 
 #[test]

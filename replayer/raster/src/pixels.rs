@@ -41,7 +41,7 @@ pub fn draw_pixels(
 }
 
 impl PixelRectangle<'_> {
-    /// Where its corner is, and its zoom.
+    /// Where its corner is, and its zoom. Drivers put the corner on the pixel grid.
     fn placement(&self) -> ([f32; 2], [f32; 2]) {
         /// Keeps a bitmap that rounding left just short of a pixel on that pixel.
         const SLACK: f32 = 1e-4;
@@ -49,7 +49,7 @@ impl PixelRectangle<'_> {
         if self.kind == PixelKind::Bitmap {
             (corner.map(|value| (value + SLACK).floor()), [1.0; 2])
         } else {
-            (corner, self.zoom)
+            (corner.map(f32::round), self.zoom)
         }
     }
 

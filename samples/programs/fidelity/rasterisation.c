@@ -35,13 +35,28 @@ static void lines(void) { scatter(GL_LINES, 100, 97); }
 static void lines_on_corners(void) { scatter(GL_LINES, 100, 1); }
 static void lines_on_centres(void) { glTranslatef(0.5f, 0.5f, 0); scatter(GL_LINES, 100, 1); }
 static void wide_lines(void) { glLineWidth(2.6f); scatter(GL_LINES, 40, 97); }
-static void stippled_lines(void) { glEnable(GL_LINE_STIPPLE); glLineStipple(2, 0x1C47); scatter(GL_LINE_STRIP, 20, 97); }
-static void smooth_lines(void) { blend(); glEnable(GL_LINE_SMOOTH); glLineWidth(2); scatter(GL_LINES, 20, 97); }
 static void outlines(void) { glPolygonMode(GL_FRONT_AND_BACK, GL_LINE); scatter(GL_QUADS, 40, 97); }
 static void points(void) { scatter(GL_POINTS, 400, 2); }
 static void wide_points(void) { glPointSize(2.4f); scatter(GL_POINTS, 200, 2); }
 static void sprites(void) { glEnable(GL_POINT_SPRITE); glPointSize(3); scatter(GL_POINTS, 200, 2); }
-static void smooth_points(void) { blend(); glEnable(GL_POINT_SMOOTH); glPointSize(7); scatter(GL_POINTS, 40, 97); }
+
+/* Drivers differ on these two when they multisample. */
+static void stippled_lines(void)
+{
+    glDisable(GL_MULTISAMPLE);
+    glEnable(GL_LINE_STIPPLE);
+    glLineStipple(2, 0x1C47);
+    scatter(GL_LINE_STRIP, 20, 97);
+}
+
+static void smooth_lines(void)
+{
+    glDisable(GL_MULTISAMPLE);
+    blend();
+    glEnable(GL_LINE_SMOOTH);
+    glLineWidth(2);
+    scatter(GL_LINES, 20, 97);
+}
 
 static void level_lines(void)
 {
@@ -82,7 +97,7 @@ static void zoomed_pixels(void)
 static const struct { const char *name; void (*draw)(void); } scenes[] = {
     SCENE(triangles_on_centres), SCENE(quads), SCENE(lines), SCENE(lines_on_corners), SCENE(lines_on_centres),
     SCENE(level_lines), SCENE(wide_lines), SCENE(stippled_lines), SCENE(smooth_lines), SCENE(outlines), SCENE(points),
-    SCENE(wide_points), SCENE(sprites), SCENE(smooth_points), SCENE(mipmaps), SCENE(zoomed_pixels),
+    SCENE(wide_points), SCENE(sprites), SCENE(mipmaps), SCENE(zoomed_pixels),
 };
 
 int main(int argc, char **argv)

@@ -208,6 +208,8 @@ vectorised! {
         each_lane!(words, |lane| {
             let byte = number::to_unorm(values.floats()[lane], 8);
             let scaled = (byte >> bits).wrapping_mul(largest).wrapping_add(1 << (lost - 1));
+            // Four bits alone are rounded to the nearest: this is (byte + 8) / 17, in place for the shift.
+            let byte = if bits == 4 { byte.wrapping_add(8).wrapping_mul(241) >> 8 } else { byte };
             words.0[lane] & keep | (if lost <= bits { byte } else { scaled }) >> lost << shift
         });
     }

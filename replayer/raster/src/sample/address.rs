@@ -33,6 +33,8 @@ pub struct Addressing {
     pub filter: Filter,
     /// Linear filtering is in 256ths of a texel.
     pub in_bytes: bool,
+    /// Linear filtering next to a texel's centre is moved onto it.
+    pub snaps: bool,
 }
 
 impl Addressing {
@@ -56,7 +58,8 @@ vectorised! {
         let (low, high, wrap) = how.rule();
         let mirrors = matches!(how.wrap, Wrap::MirrorClamp | Wrap::MirrorClampToEdge | Wrap::MirrorClampToBorder);
         let kept_bits = if mirrors { u32::MAX >> 1 } else { u32::MAX };
-        let (taps, centre, slack) = if how.filter == Filter::Linear { (2, 0.5, NEGLIGIBLE) } else { (1, 0.0, 0.0) };
+        let (taps, centre) = if how.filter == Filter::Linear { (2, 0.5) } else { (1, 0.0) };
+        let slack = if how.snaps && taps == 2 { NEGLIGIBLE } else { 0.0 };
         let (mut floors, stepped) = (Lanes::ZERO, how.in_bytes && how.filter == Filter::Linear);
         each_lane!(float axis.fraction, |lane| {
             let position = coordinates.floats()[lane] * how.scale + offsets.ints()[lane] as f32;

@@ -53,7 +53,8 @@ impl Footprint {
     pub fn filter(&mut self, out: &mut [Lanes; 4], unit: &Unit<'_>, probe: &Probe<'_>, trace: &mut Trace) {
         self.locate(unit, probe);
         let ([across, up, _], volume) = (&self.axes, unit.axes() == 3);
-        let linear = probe.filter == Filter::Linear && (volume || !address::on_centres(across, up, probe.mask));
+        let linear =
+            probe.filter == Filter::Linear && (volume || !unit.snaps || !address::on_centres(across, up, probe.mask));
         let taps = if linear { 4 } else { 1 };
         for slice in 0..if linear && volume { 2 } else { 1 } {
             self.index(unit, probe, slice, taps);
@@ -84,7 +85,7 @@ impl Footprint {
                 if unit.in_bytes {
                     bilinear_bytes(filtered, &self.words, unit.codec.fields()[field].shift(), &x.fraction, &y.fraction);
                 } else {
-                    bilinear(filtered, &self.values, &x.fraction, &y.fraction);
+                    bilinear(filtered, &self.values, &x.fraction, &y.fraction, unit.snaps);
                 }
                 if slice == 1 {
                     blend_towards(&mut out[field], &self.spare, &z.fraction, Mask::MAX, unit.in_bytes);
@@ -95,18 +96,13 @@ impl Footprint {
 
     /// Finds the texels along each axis.
     pub fn locate(&mut self, unit: &Unit<'_>, probe: &Probe<'_>) {
-        let image = unit.levels[probe.level];
+        let (image, &Unit { in_bytes, snaps, .. }) = (unit.levels[probe.level], unit);
         let sizes = [image.width(), image.height(), image.layers()];
         for (number, axis) in self.axes.iter_mut().enumerate().take(unit.axes().max(2)) {
             let size = sizes[number];
             let scale = if unit.ty.dimension == Dimension::Rectangle { 1.0 } else { size as f32 };
-            let mut how = Addressing {
-                size,
-                scale,
-                wrap: unit.sampler.wrap[number],
-                filter: probe.filter,
-                in_bytes: unit.in_bytes,
-            };
+            let mut how =
+                Addressing { size, scale, wrap: unit.sampler.wrap[number], filter: probe.filter, in_bytes, snaps };
             if number >= unit.axes() {
                 address::address(axis, &ZERO, &ZERO, Addressing { size: 1, wrap: Wrap::ClampToEdge, ..how });
                 continue;
@@ -205,18 +201,20 @@ impl Unit<'_> {
     }
 }
 
-/// Exact where both ends are the same, or the share is zero.
+/// Exact where both ends are the same.
 #[inline(always)]
 fn lerp(from: f32, to: f32, share: f32) -> f32 {
-    if share == 0.0 { from } else { from + share * (to - from) }
+    from + share * (to - from)
 }
 
 vectorised! {
-    fn bilinear(out: &mut Lanes, corners: &[Lanes; 4], across: &Lanes, up: &Lanes) {
+    /// With `snaps`, a lane on a texel's centre gets just what it would in a batch that read one texel.
+    fn bilinear(out: &mut Lanes, corners: &[Lanes; 4], across: &Lanes, up: &Lanes, snaps: bool) {
         let [a, b, c, d] = [corners[0].floats(), corners[1].floats(), corners[2].floats(), corners[3].floats()];
         let (across, up) = (across.floats(), up.floats());
         each_lane!(float out, |lane| {
-            lerp(lerp(a[lane], b[lane], across[lane]), lerp(c[lane], d[lane], across[lane]), up[lane])
+            let mixed = lerp(lerp(a[lane], b[lane], across[lane]), lerp(c[lane], d[lane], across[lane]), up[lane]);
+            if snaps & (across[lane] == 0.0) & (up[lane] == 0.0) { a[lane] } else { mixed }
         });
     }
 }

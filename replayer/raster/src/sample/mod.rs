@@ -19,6 +19,8 @@ use crate::{Aspect, Image, Sampler, Shading, Swizzle, Texels, Texture, Wrap};
 
 /// The most levels that are read.
 const MAX_LEVELS: usize = 20;
+/// The most texels of a texture that is taken for a table.
+const LARGEST_TABLE: u64 = 4096;
 
 /// Where a component of a result comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +49,9 @@ pub struct Unit<'a> {
     marked: bool,
     /// Filtering works on bytes, as llvmpipe's does where it can. Shaders that look up by a colour magnify the last bit.
     in_bytes: bool,
+    /// A look-up on a texel's centre reads that texel alone. Small float textures are tables, which are filtered in
+    /// full: there the least fraction counts, and a NaN beside the texel spoils the result as it does on a driver.
+    snaps: bool,
 }
 
 /// One for each sampler of a program; `None` where its texture is incomplete.
@@ -91,6 +96,8 @@ impl<'a> Unit<'a> {
             first_layer: texture.layer,
             layers,
             codec,
+            snaps: format.component_type() != ComponentType::Float
+                || levels.first().is_some_and(|base| base.rect().area() > LARGEST_TABLE),
             in_bytes: plain_edges && codec.holds_bytes(),
             aspect,
             picks: picks(texture, format, aspect),

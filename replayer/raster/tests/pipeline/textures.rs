@@ -75,3 +75,12 @@ fn bytes_are_filtered_as_bytes_with_halves_rounded_up() {
     assert_eq!(reds("sampler2D", "texture(t, vec2(0.5)) * 100.0", texture(&[&image], MipFilter::Linear)), [100; 4]);
     assert_eq!(bytes(&image.downsample(false).0, Location::default())[0], 1);
 }
+
+#[test]
+fn a_nan_in_a_table_spoils_the_look_up_beside_it() {
+    let table = painted("R32F", [2, 1, 1], |x, _, _| [[1.0, f32::NAN][x as usize]; 4]);
+    assert_eq!(
+        reds("sampler2D", "isnan(texture(t, vec2(0.25, 0.5)).r)", texture(&[&table], MipFilter::Linear)),
+        [255; 4]
+    );
+}

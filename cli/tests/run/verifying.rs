@@ -109,3 +109,10 @@ fn random_sequences_verify() {
     println!("{seed} sequences, {compared} results compared, {crashes} crashed the driver, {} differ", failures.len());
     assert!(compared > 20 * total && failures.is_empty(), "{}", failures.join("\n"));
 }
+
+#[test]
+fn points_lines_triangles_and_pixel_rectangles_fall_as_on_the_driver() {
+    let report = verify(recorded("fidelity/rasterisation"));
+    assert!(report.mismatches.is_empty() && report.unsupported.is_empty(), "{report:#?}");
+    assert!(report.compared.images >= 45 && report.undefined_pixels == 0, "{report:#?}");
+}

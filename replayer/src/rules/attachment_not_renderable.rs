@@ -33,6 +33,7 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
 fn judge(view: FramebufferView<'_>, attached: &Attached, level: &Level) -> Option<Violation> {
     let (device, aspect, base) = (view.device, attached.point.aspect(), level.format.base());
     let extension = match device.renders(level.format, aspect, attached.holder()) {
+        _ if level.compressed => None,
         Support::Yes if device.is_es() && is_unsized_float(level) => None,
         Support::Yes => return None,
         Support::With(extension) => Some(extension.to_owned()),
@@ -58,7 +59,7 @@ fn judge(view: FramebufferView<'_>, attached: &Attached, level: &Level) -> Optio
         return Some(violation(detail, fix).because([attached.attachment.by, level.allocated]));
     }
     let wanted = match device.renders(level.format, aspect, attached.holder()) {
-        Support::Yes => Some(level.format),
+        Support::Yes if !level.compressed => Some(level.format),
         _ => device.nearest_renderable(level.format, aspect, attached.holder()),
     };
     let wanted = wanted.map(|format| Allocation { format, ..Allocation::of(level) });

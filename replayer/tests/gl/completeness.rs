@@ -65,6 +65,17 @@ fn a_refused_allocation_is_the_cause_of_its_missing_storage() {
 }
 
 #[test]
+fn a_generic_compressed_format_is_renderable_only_if_the_driver_left_it_plain() {
+    let granted = |granted: &str| {
+        format!(
+            "{TARGET} glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGBA, 8, 8, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL, granted: ({granted})), {CLEAR}"
+        )
+    };
+    assert_fault(&granted("compressed: Some(33779)"), "attachment-not-renderable", "glTexImage2D");
+    assert_clean(&granted("red: 8"));
+}
+
+#[test]
 fn a_default_size_stands_in_for_attachments() {
     let width = "glGenFramebuffers(1, [1]), glBindFramebuffer(GL_FRAMEBUFFER, 1),
         glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_WIDTH, 8),";

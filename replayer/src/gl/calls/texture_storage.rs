@@ -24,11 +24,20 @@ pub struct Shape {
     pub samples: u32,
     pub requested_samples: u32,
     pub fixed_locations: bool,
+    pub compressed: bool,
 }
 
 impl Shape {
     pub fn plain(format: Format, requested: u32, size: [u32; 3]) -> Self {
-        Self { format, requested, size, samples: 0, requested_samples: 0, fixed_locations: true }
+        Self {
+            format,
+            requested,
+            size,
+            samples: 0,
+            requested_samples: 0,
+            fixed_locations: true,
+            compressed: format.is_compressed(),
+        }
     }
 
     fn describes(&self, level: &Level) -> bool {
@@ -117,13 +126,20 @@ impl Machine {
         let fbscope_formats::Granted { red, green, blue, alpha, luminance, intensity, depth, stencil, .. } = granted;
         let bits = Bits { red, green, blue, alpha, luminance, intensity, depth, stencil };
         let samples = if shape.requested_samples > 0 { u32::from(granted.samples).min(32) } else { 0 };
-        Shape { format: shape.format.with_granted(bits), samples, ..shape }
+        Shape { format: shape.format.with_granted(bits), samples, compressed: granted.compressed.is_some(), ..shape }
     }
 
     /// A new image whose texels are all undefined.
     pub(super) fn new_image(&mut self, owner: Owner, shape: Shape, reason: Reason) -> Level {
-        let Shape { format, requested, size: [width, height, layers], samples, requested_samples, fixed_locations } =
-            shape;
+        let Shape {
+            format,
+            requested,
+            size: [width, height, layers],
+            samples,
+            requested_samples,
+            fixed_locations,
+            compressed,
+        } = shape;
         let pixels = Arc::new(Image::new(format, width, height, layers, samples));
         let image = self.objects.images.insert(Storage {
             pixels,
@@ -148,6 +164,7 @@ impl Machine {
             samples,
             requested_samples,
             fixed_locations,
+            compressed,
             allocated,
         }
     }
@@ -431,7 +448,10 @@ impl Machine {
         let size = [first.width, first.height, if kind == TextureTarget::Cube { 1 } else { first.layers }];
         let last = max.min(base + kind.chain_length(size) - 1).min(kind.max_levels(self.device()) - 1);
         for (number, face) in (base + 1..=last).flat_map(|number| (0..kind.faces()).map(move |face| (number, face))) {
-            let shape = Shape::plain(first.format, first.requested, kind.shrink(size, number - base));
+            let shape = Shape {
+                compressed: first.compressed,
+                ..Shape::plain(first.format, first.requested, kind.shrink(size, number - base))
+            };
             if !self.objects.textures[id].level(number, face).is_some_and(|level| shape.describes(level)) {
                 self.allocate_level(id, number, face, shape);
             }

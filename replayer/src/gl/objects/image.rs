@@ -49,6 +49,8 @@ pub struct Level {
     pub samples: u32,
     pub requested_samples: u32,
     pub fixed_locations: bool,
+    /// The driver chose to compress it, as a generic format such as `GL_COMPRESSED_RGBA` lets it.
+    pub compressed: bool,
     /// None for the window's buffers.
     pub allocated: Option<Stamp>,
 }

@@ -10,12 +10,15 @@ mod sarif;
 mod summary;
 mod terminal;
 mod text;
+mod window;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::commands::{check, convert, diff, dump, explain, export, history, info, replay, report, shell, tree, trim};
+use crate::commands::{
+    check, convert, demo, diff, dump, explain, export, history, info, learn, open, replay, report, shell, tree, trim,
+};
 use crate::terminal::Terminal;
 
 /// An error is a message for the user, and exit status 2.
@@ -61,6 +64,12 @@ enum Command {
     Diff(diff::Arguments),
     /// Write one self-contained HTML page for a bug tracker
     Report(report::Arguments),
+    /// Open a capture in the inspector
+    Open(open::Arguments),
+    /// Learn render-to-texture in the inspector, with no GPU or compiler
+    Learn(learn::Arguments),
+    /// Diagnose a built-in faulty capture, and open it if there is a display
+    Demo(demo::Arguments),
     /// Print a shell's completions
     Completions(shell::Completions),
     /// Write the man pages to a folder
@@ -84,6 +93,9 @@ fn execute(command: &Command) -> Result<u8> {
         Command::Trim(arguments) => trim::run(arguments),
         Command::Diff(arguments) => diff::run(arguments, out),
         Command::Report(arguments) => report::run(arguments, out),
+        Command::Open(arguments) => open::run(arguments),
+        Command::Learn(arguments) => learn::run(arguments, out),
+        Command::Demo(arguments) => demo::run(arguments, out),
         Command::Completions(arguments) => shell::completions(arguments, Command::command(), out),
         Command::Manual(arguments) => shell::manual(arguments, Command::command()),
     };

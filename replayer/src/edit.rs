@@ -84,8 +84,8 @@ pub fn set_shader_text(capture: &Capture, index: CallIndex, text: &str) -> Resul
     let old = capture.call(index)?;
     let shader = old.args.first().filter(|_| old.function.name().starts_with("glShaderSource"));
     let shader = shader.ok_or_else(|| Error::NotFound(format!("call {index} is not a glShaderSource")))?;
-    let strings = Value::List([Value::Text(text.into())].into());
-    put(capture, index, Call::new(old.function, [shader.clone(), Value::Int(1), strings, Value::Null]))
+
+    put(capture, index, Call::new(old.function, [shader.clone(), Value::Int(1), Value::Text(text.into()), Value::Null]))
 }
 
 #[cfg(test)]

@@ -2,12 +2,15 @@
 
 pub mod check;
 pub mod convert;
+pub mod demo;
 pub mod diff;
 pub mod dump;
 pub mod explain;
 pub mod export;
 pub mod history;
 pub mod info;
+pub mod learn;
+pub mod open;
 pub mod replay;
 pub mod report;
 pub mod shell;

@@ -1,6 +1,7 @@
 //! The commands that read captures, run as a user would on small hand-written ones.
 
 mod check;
+mod learning;
 mod pictures;
 mod reading;
 mod sharing;

@@ -5,6 +5,8 @@ mod apitrace;
 mod cases;
 mod contents;
 mod endings;
+#[cfg(feature = "inspector")]
+mod inspector;
 mod launching;
 mod marking;
 mod packages;

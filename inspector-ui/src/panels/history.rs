@@ -1,0 +1,236 @@
+//! A pixel's history: where its value came from, and everything that wrote it or tried to.
+
+use egui::{Button, DragValue, RichText, Ui};
+use fbscope_formats::CallIndex;
+use fbscope_replayer::words::{counted, number, value};
+use fbscope_replayer::{Event, EventKind, Fragment, ImageRef, Outcome, Trail};
+
+use super::site;
+use crate::document::{Action, Scene, View};
+use crate::replay::Answer;
+use crate::replay::questions::{History, Origins};
+use crate::theme::{self, palette};
+use crate::widgets::{awaited, card, chip, link, scrolled, sentence, swatch};
+
+const EVENTS_PER_PAGE: usize = 50;
+const ORIGIN_ROWS: usize = 24;
+
+pub fn show(ui: &mut Ui, scene: &Scene) {
+    toolbar(ui, scene);
+    let (Some(pixel), Some((call, image))) = (scene.view.pixel, scene.image()) else {
+        ui.weak("Click a pixel of the image to see what wrote it, what was rejected, and where its value came from.");
+        return;
+    };
+    let question = History { call, image, pixel };
+    let Some(own) = awaited(ui, scene.replay.ask(question)) else { return };
+    let followed = scene.replay.ask(Origins(question));
+    let is_following = matches!(followed, Answer::Pending);
+    let trail = followed.ready().unwrap_or(own);
+    ui.push_id((image, pixel), |ui| {
+        scrolled(ui, |ui| {
+            summary(ui, &trail);
+            if is_following {
+                ui.weak("Following its sources…");
+            } else if !main_sources(&trail).is_empty() {
+                ui.strong("Where it came from");
+                card(ui, None, |ui| origins(ui, scene, &trail, 0, &mut { ORIGIN_ROWS }));
+            }
+            events(ui, scene, &trail);
+        });
+    });
+}
+
+fn toolbar(ui: &mut Ui, scene: &Scene) {
+    ui.horizontal(|ui| {
+        for (text, keys, forward) in [("← Back", "Alt+Left", false), ("Forward →", "Alt+Right", true)] {
+            let button = ui.add_enabled(scene.document.navigation.can_retrace(forward), Button::new(text));
+            if button.on_hover_text(keys).clicked() {
+                scene.act(Action::Retrace { forward });
+            }
+        }
+        let [mut x, mut y] = scene.view.pixel.unwrap_or_default();
+        let across = ui.add(DragValue::new(&mut x).prefix("x ")).accessible_name("Pixel x");
+        let up = ui.add(DragValue::new(&mut y).prefix("y ")).accessible_name("Pixel y");
+        if across.changed() || up.changed() {
+            scene.act(Action::Shift(View { pixel: Some([x, y]), ..scene.view }));
+        }
+    });
+}
+
+fn summary(ui: &mut Ui, trail: &Trail) {
+    let [x, y] = trail.pixel;
+    ui.strong(format!("{} at {x},{y}", sentence(&trail.title)));
+    ui.horizontal_wrapped(|ui| {
+        shown_value(ui, &trail.value);
+        ui.weak(format!("after call {}", trail.until));
+    });
+    if let Some(why) = &trail.undefined {
+        ui.colored_label(palette(ui).warning, format!("Undefined: {why}"));
+    }
+}
+
+fn shown_value(ui: &mut Ui, channels: &[f64]) {
+    swatch(ui, channels);
+    ui.add(egui::Label::new(RichText::new(value(channels)).monospace()).extend());
+}
+
+fn texel_link(ui: &mut Ui, scene: &Scene, title: &str, (call, image, pixel): (CallIndex, ImageRef, [u32; 2])) {
+    if link(ui, format!("{title} at {},{}", pixel[0], pixel[1])).on_hover_text("Go to this texel").clicked() {
+        scene.go(View { call, image: Some(image), pixel: Some(pixel), framebuffer: None, ..scene.view });
+    }
+}
+
+fn last_write(trail: &Trail) -> Option<&Event> {
+    trail.events.iter().rfind(|event| event.outcome == Outcome::Written)
+}
+
+/// The weightiest texel of each image that the writes read, the latest write first.
+fn main_sources(trail: &Trail) -> Vec<&Trail> {
+    let mut main: Vec<&Trail> = Vec::new();
+    for event in trail.events.iter().rev().filter(|event| event.outcome == Outcome::Written) {
+        let mut sources: Vec<_> = event.sources.iter().collect();
+        sources.sort_by(|a, b| b.weight.unwrap_or(0.0).total_cmp(&a.weight.unwrap_or(0.0)));
+        for source in sources {
+            if main.iter().all(|known| known.image != source.image) {
+                main.push(source);
+            }
+        }
+    }
+    main
+}
+
+/// The trail's main sources and theirs, as a tree of at most `rows` rows.
+fn origins(ui: &mut Ui, scene: &Scene, trail: &Trail, depth: usize, rows: &mut usize) {
+    for source in main_sources(trail) {
+        let Some(left) = rows.checked_sub(1) else { return };
+        *rows = left;
+        ui.spacing_mut().interact_size.y = theme::MARK_SIZE;
+        ui.horizontal_top(|ui| {
+            ui.add_space(theme::INDENT * depth as f32);
+            swatch(ui, &source.value).on_hover_text(value(&source.value));
+            ui.horizontal_wrapped(|ui| {
+                texel_link(ui, scene, &source.title, (source.until, source.image, source.pixel));
+                let how = last_write(source).map(|event| format!("{}, call {}", event.kind.name(), event.site.call));
+                let how = how.or_else(|| source.stopped.clone()).unwrap_or_else(|| "never written".into());
+                ui.label(RichText::new(how).small().weak());
+                if let Some(why) = &source.undefined {
+                    chip(ui, "undefined", palette(ui).warning).on_hover_text(why);
+                }
+            });
+        });
+        origins(ui, scene, source, depth + 1, rows);
+    }
+}
+
+fn events(ui: &mut Ui, scene: &Scene, trail: &Trail) {
+    let pages_id = ui.make_persistent_id("pages");
+    let pages = ui.data(|data| data.get_temp(pages_id)).unwrap_or(1);
+    ui.strong(match trail.events.len() {
+        0 => "Nothing wrote it".into(),
+        1 => "1 event".into(),
+        count => format!("{count} events, the latest first"),
+    });
+    for (position, shown) in trail.events.iter().enumerate().rev().take(pages * EVENTS_PER_PAGE) {
+        ui.push_id(position, |ui| card(ui, None, |ui| event(ui, scene, trail, shown)));
+    }
+    if trail.events.len() > pages * EVENTS_PER_PAGE && ui.button("Show earlier events").clicked() {
+        ui.data_mut(|data| data.insert_temp(pages_id, pages + 1));
+    }
+    if let Some(why) = &trail.stopped {
+        ui.colored_label(palette(ui).warning, format!("The trail stops here: {why}"));
+    }
+}
+
+fn event(ui: &mut Ui, scene: &Scene, trail: &Trail, event: &Event) {
+    ui.spacing_mut().interact_size.y = theme::MARK_SIZE;
+    ui.horizontal_wrapped(|ui| {
+        chip(ui, event.outcome.name(), palette(ui).outcome(event.outcome));
+        let CallIndex(call) = event.site.call;
+        if link(ui, format!("{}, call {call}", event.site.function)).clicked() {
+            scene.go(View { call: event.site.call, image: Some(trail.image), ..scene.view });
+        }
+        if let Some(primitive) = event.primitive.filter(|_| event.kind == EventKind::Draw) {
+            ui.weak(format!("primitive {primitive}"));
+        }
+    });
+    if let Some(decision) = &event.decision {
+        ui.horizontal_wrapped(|ui| {
+            ui.label(&decision.text);
+            for setter in &decision.set_by {
+                site::call_link(ui, scene, format!("{}, call {}", setter.function, setter.call), setter);
+            }
+        });
+    }
+    values(ui, event);
+    texels(ui, scene, event);
+    if !event.samples.is_empty() {
+        ui.collapsing(counted(event.samples.len(), "sample"), |ui| samples(ui, event));
+    }
+    if let Some(shaded) = &event.fragment {
+        ui.collapsing("Fragment", |ui| fragment(ui, shaded));
+    }
+}
+
+fn values(ui: &mut Ui, event: &Event) {
+    egui::Grid::new("values").min_row_height(0.0).min_col_width(0.0).spacing([theme::GAP, 2.0]).show(ui, |ui| {
+        let after = Some(&event.after).filter(|_| event.outcome == Outcome::Written);
+        let shaded = event.shaded.as_ref().filter(|shaded| Some(*shaded) != after);
+        let before = if after.is_some() { "before" } else { "stays" };
+        for (name, channels) in [(before, Some(&event.before)), ("shaded", shaded), ("after", after)] {
+            let Some(channels) = channels else { continue };
+            ui.weak(name);
+            shown_value(ui, channels);
+            ui.end_row();
+        }
+        for (name, pair) in [("depth", event.depth), ("stencil", event.stencil.map(|pair| pair.map(f64::from)))] {
+            let Some([before, after]) = pair.filter(|pair| pair[0] != pair[1] && event.after.len() > 1) else {
+                continue;
+            };
+            ui.weak(name);
+            ui.label("");
+            ui.monospace(format!("{} → {}", number(before), number(after)));
+            ui.end_row();
+        }
+    });
+}
+
+fn texels(ui: &mut Ui, scene: &Scene, event: &Event) {
+    if event.texels.is_empty() {
+        return;
+    }
+    ui.collapsing(format!("Read {}", counted(event.texels.len(), "texel")), |ui| {
+        for texel in &event.texels {
+            ui.horizontal_wrapped(|ui| {
+                swatch(ui, &texel.value).on_hover_text(value(&texel.value));
+                let before = CallIndex(event.site.call.0.saturating_sub(1));
+                texel_link(ui, scene, &texel.title, (before, texel.image, texel.pixel));
+                ui.weak(format!("weight {}", number(texel.weight.into())));
+            });
+        }
+    });
+}
+
+fn samples(ui: &mut Ui, event: &Event) {
+    for (index, sample) in event.samples.iter().enumerate() {
+        ui.horizontal_wrapped(|ui| {
+            ui.weak(index.to_string());
+            chip(ui, sample.outcome.name(), palette(ui).outcome(sample.outcome));
+            swatch(ui, &sample.before).on_hover_text(value(&sample.before));
+            ui.weak("→");
+            shown_value(ui, &sample.after);
+        });
+    }
+}
+
+fn fragment(ui: &mut Ui, fragment: &Fragment) {
+    let facing = if fragment.front_facing { "Front" } else { "Back" };
+    ui.label(format!("{facing}-facing, depth {}, instance {}", number(fragment.depth), fragment.instance));
+    let vertices = fragment.vertices.iter().map(|vertex| vertex.map(f64::from));
+    let vertices = vertices.enumerate().map(|(index, vertex)| (format!("vertex {index}"), value(&vertex[..3])));
+    for (name, text) in fragment.inputs.iter().map(|input| (input.name.clone(), value(&input.value))).chain(vertices) {
+        ui.horizontal_wrapped(|ui| {
+            ui.weak(name);
+            ui.monospace(text);
+        });
+    }
+}

@@ -10,10 +10,9 @@ use super::calls::Effect;
 use super::context::ShareGroup;
 use super::marks::Marks;
 use super::objects::{FramebufferId, Object, Objects};
-use super::{Compiler, Context, Job, Pipeline, Reason, Rejection, Result, Setup, Stamp, rejection};
+use super::{Compiler, Context, Job, Pipeline, Reason, Rejection, Setup, Stamp};
 use crate::device::Device;
 use crate::model::{AttachmentPoint, ImageId, Unsupported};
-use crate::rules;
 
 /// How a call ended.
 #[derive(Clone, Debug)]
@@ -77,7 +76,7 @@ pub struct Machine {
     pub next: CallIndex,
     /// The frame of `now`.
     pub frame: u64,
-    frames: FrameCounter,
+    pub(super) frames: FrameCounter,
     pub(super) setups: FxHashMap<FramebufferId, Arc<Setup>>,
     /// The signatures of the set-ups that the driver calls unsupported.
     pub(super) refused_setups: FxHashSet<u64>,
@@ -109,7 +108,7 @@ pub struct Machine {
     /// Calls that the driver refused change nothing, even where the replayer knows no reason.
     pub follows_driver_errors: bool,
     /// Jobs are made even for an incomplete framebuffer, to learn where they would have landed.
-    ignores_completeness: bool,
+    pub(super) ignores_completeness: bool,
 }
 
 const DEFAULT_WINDOW: (u32, u32) = (256, 256);
@@ -208,50 +207,6 @@ impl Machine {
         }
     }
 
-    /// Executes a call that the driver refused: it must change nothing, whether or not the replayer sees why.
-    fn refuse<'a>(&mut self, call: &'a Call, error: u32) -> Result<Effect<'a>> {
-        let before = self.clone();
-        match self.dispatch(call)? {
-            // The error of a list, or of a primitive, stands for any call within it.
-            effect @ (Effect::Unjudged | Effect::Lists(_)) => Ok(effect),
-            effect if before.context.immediate.is_some() => Ok(effect),
-            _ => {
-                *self = before;
-                let rejection = Rejection::new(error, "the driver refused it, for a reason of its own".into());
-                self.note_refused_allocation(call, &rejection);
-                Err(rejection)
-            }
-        }
-    }
-
-    /// The framebuffer that a call would have drawn into, had no framebuffer been incomplete.
-    pub fn refused_target(&self, call: &Call, outcome: &Outcome) -> Option<FramebufferId> {
-        let Outcome::Rejected(rejection) = outcome else { return None };
-        let (id, name) = (rejection.incomplete?, call.function.name());
-        let only_reads = name.contains("Read") || name.contains("Copy") && name.contains("Image");
-        (!only_reads).then_some(if name.contains("Named") { id } else { self.context.draw_framebuffer.value })
-    }
-
-    /// Gives `listener` the job of a call that an incomplete framebuffer refused, on a copy of the machine.
-    /// Returns whether the call comes to a job.
-    pub fn rehearse_refused(&self, call: &Call, listener: &mut dyn Listener) -> bool {
-        let mut copy = Self { ignores_completeness: true, ..self.clone() };
-        let Ok(Effect::Job(job)) = copy.dispatch(call) else { return false };
-        listener.job(&mut copy, &job);
-        true
-    }
-
-    /// Whether a refused call earns this error too. Of several that apply, a driver may report any.
-    pub fn also_earns(&self, call: &Call, rejection: &Rejection, error: u32) -> bool {
-        let bound = [self.context.draw_framebuffer.value, self.context.read_framebuffer.value];
-        if error == gl::INVALID_FRAMEBUFFER_OPERATION {
-            return call.extras().unsupported_framebuffer || bound.into_iter().any(|id| !self.judge(id).is_complete());
-        }
-        let other =
-            rejection.incomplete.and_then(|_| Self { ignores_completeness: true, ..self.clone() }.dispatch(call).err());
-        other.iter().map(Box::as_ref).chain([rejection]).any(|other| other.error == error || other.also == Some(error))
-    }
-
     pub(super) fn note_drawn(&mut self, framebuffer: FramebufferId, point: AttachmentPoint) {
         (self.last_drawn, self.last_drawn_frame, self.teardown) = (Some((framebuffer, point)), Some(self.frame), None);
     }
@@ -301,96 +256,6 @@ impl Machine {
         }
     }
 
-    /// A framebuffer as it stands, judged by the current context's driver.
-    pub fn setup(&mut self, id: FramebufferId) -> Arc<Setup> {
-        if let Some(setup) = self.setups.get(&id) {
-            return setup.clone();
-        }
-        let setup = Arc::new(self.judge(id));
-        self.setups.insert(id, setup.clone());
-        setup
-    }
-
-    /// The same, without keeping it.
-    pub fn judge(&self, id: FramebufferId) -> Setup {
-        let owner = self.objects.framebuffers[id].owner;
-        let device =
-            self.parked.get(&owner).filter(|_| self.context.id.0 == 0).map_or(self.device(), |owner| &owner.device);
-        let mut setup = Setup::new(&self.objects, id, device);
-        if setup.is_complete() && self.refused_setups.contains(&setup.signature) {
-            setup.violations.push(rules::explain_unsupported(setup.view(&self.objects, device)));
-        }
-        setup
-    }
-
-    /// A framebuffer that a call uses or asks about. The driver's `GL_FRAMEBUFFER_UNSUPPORTED` is adopted here.
-    pub(super) fn setup_for(&mut self, id: FramebufferId, refused_by_driver: bool) -> Arc<Setup> {
-        let setup = self.setup(id);
-        if !refused_by_driver || setup.is_window || !setup.is_complete() {
-            return setup;
-        }
-        self.refused_setups.insert(setup.signature);
-        self.restructure();
-        self.setup(id)
-    }
-
-    /// Forgets that the driver called a set-up like this one unsupported, now that it has taken one.
-    pub(super) fn withdraw_refusal(&mut self, id: FramebufferId) {
-        let signature = self.setup(id).signature;
-        if self.refused_setups.remove(&signature) {
-            self.restructure();
-        }
-    }
-
-    /// A framebuffer that must be complete for the call.
-    pub(super) fn complete(&mut self, id: FramebufferId, call: &Call) -> Result<Arc<Setup>> {
-        self.complete_as(id, call, true)
-    }
-
-    /// The two framebuffers of a copy. The driver's refusal does not say which it means.
-    pub(super) fn source_and_target(
-        &mut self,
-        source: FramebufferId,
-        target: FramebufferId,
-        call: &Call,
-    ) -> Result<(Arc<Setup>, Arc<Setup>)> {
-        let both = [target, source].map(|id| self.setup(id));
-        if let Some(broken) = both.iter().find(|setup| !setup.is_complete() && !self.ignores_completeness) {
-            return Err(Rejection::incomplete(broken.id));
-        }
-        // With two suspects nothing is learnt for later calls.
-        if call.extras().error == Some(gl::INVALID_FRAMEBUFFER_OPERATION)
-            && source != target
-            && !both.iter().any(|setup| self.is_ordinary(setup))
-        {
-            return Err(rejection!(
-                INVALID_FRAMEBUFFER_OPERATION,
-                "the driver does not support one of the two framebuffers"
-            ));
-        }
-        Ok((self.complete_as(source, call, source == target)?, self.complete_as(target, call, source == target)?))
-    }
-
-    /// Whether nothing in a set-up gives a driver reason to call it unsupported.
-    pub(super) fn is_ordinary(&self, setup: &Setup) -> bool {
-        setup.is_window || rules::is_ordinary(setup.view(&self.objects, self.device()))
-    }
-
-    /// `alone`: the call uses no other framebuffer.
-    fn complete_as(&mut self, id: FramebufferId, call: &Call, alone: bool) -> Result<Arc<Setup>> {
-        let (extras, setup) = (call.extras(), self.setup(id));
-        // Where the driver refuses an unusual set-up that breaks no rule, it can only have found it unsupported.
-        let is_refused = extras.error == Some(gl::INVALID_FRAMEBUFFER_OPERATION) && !self.is_ordinary(&setup);
-        let setup = self.setup_for(id, is_refused || (extras.unsupported_framebuffer && alone));
-        if setup.is_complete() || self.ignores_completeness { Ok(setup) } else { Err(Rejection::incomplete(id)) }
-    }
-
-    /// Forgets all that was derived from attachments and allocations.
-    pub(super) fn restructure(&mut self) {
-        self.setups.clear();
-        self.pipeline = None;
-    }
-
     /// The texels of an image, for writing.
     pub fn pixels_mut(&mut self, image: ImageId) -> &mut Image {
         Arc::make_mut(&mut self.objects.images[image].pixels)
@@ -408,14 +273,5 @@ impl Machine {
             Some(known) => known.count += 1,
             None => self.unsupported.push(Unsupported { what: what.into(), count: 1, call: self.now.call }),
         }
-    }
-
-    /// Refuses the call as the specification does, unless the driver is known to let it pass.
-    pub(super) fn refuse_unless(&mut self, tolerated: bool, rejection: Box<Rejection>) -> Result {
-        if !tolerated {
-            return Err(rejection);
-        }
-        self.notices.push(Notice::Tolerated(rejection));
-        Ok(())
     }
 }

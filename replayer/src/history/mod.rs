@@ -4,6 +4,8 @@
 
 mod decision;
 mod recorder;
+mod sources;
+mod values;
 
 use std::collections::BTreeMap;
 

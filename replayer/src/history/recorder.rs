@@ -1,10 +1,12 @@
 //! Turns what each job does to the watched texels into events.
 
 use fbscope_formats::{Call, Capture};
-use fbscope_pixel::{Format, Texel};
-use fbscope_raster::{Location, Observer, Pixel, SampleRecord, TexelRead, Values};
+use fbscope_pixel::Texel;
+use fbscope_raster::{Location, Observer, Pixel, SampleRecord, Values};
 
 use super::decision::{Situation, decide};
+use super::sources::{Read, reads, transferred};
+use super::values::{mean, stored_samples, value_of};
 use crate::gl::{self, Attached, Job, Listener, Machine, Stamp};
 use crate::model::*;
 
@@ -29,13 +31,6 @@ pub struct Recorder<'a> {
     depth_writers: Vec<Option<Stamp>>,
     /// The call being run was refused, and is only rehearsed to learn where it would have landed.
     refused: bool,
-}
-
-/// A texel that a job read.
-struct Read {
-    image: ImageRef,
-    pixel: [u32; 2],
-    weight: f32,
 }
 
 impl<'a> Recorder<'a> {
@@ -257,34 +252,6 @@ impl Listener for Recorder<'_> {
     }
 }
 
-fn stored_samples(machine: &Machine, (image, [x, y]): Watched) -> Vec<Vec<f64>> {
-    let Some(storage) = machine.objects.images.get(image.id) else { return Vec::new() };
-    let texel = |sample| storage.pixels.texel(Location { sample, ..Location::new(x, y, image.layer) });
-    (0..storage.pixels.samples().max(1))
-        .map(|sample| numbers(texel(sample), storage.pixels.format(), image.aspect))
-        .collect()
-}
-
-fn value_of(machine: &Machine, watched: Watched) -> Vec<f64> {
-    let Some(storage) = machine.objects.images.get(watched.0.id) else { return Vec::new() };
-    mean(stored_samples(machine, watched).iter(), storage.pixels.format(), watched.0.aspect)
-}
-
-/// What a resolve makes of a pixel's samples: the mean of colours, and the first of anything else.
-fn mean<'a>(samples: impl Iterator<Item = &'a Vec<f64>>, format: Format, aspect: Aspect) -> Vec<f64> {
-    let samples: Vec<_> = samples.collect();
-    match samples[..] {
-        [] => Vec::new(),
-        [first, ..] if samples.len() == 1 || aspect != Aspect::Color || format.is_integer() => first.clone(),
-        _ => {
-            let channel = |channel: usize| {
-                (samples.iter().map(|sample| sample[channel]).sum::<f64>() / samples.len() as f64) as f32
-            };
-            numbers(format.layout().quantise(Texel::from_floats(std::array::from_fn(channel))), format, aspect)
-        }
-    }
-}
-
 fn outcome_of(record: &SampleRecord, aspect: Aspect, output: Option<usize>) -> Outcome {
     use fbscope_raster::Outcome as Stage;
     let is_written = match aspect {
@@ -319,82 +286,5 @@ fn describe(fragment: &fbscope_raster::Fragment, record: &SampleRecord) -> Fragm
         depth: tidy(depth.into()),
         vertices: fragment.vertices.clone(),
         inputs: fragment.inputs.iter().map(input).collect(),
-    }
-}
-
-/// The texels behind a fragment, each once whatever its samples.
-fn reads(job: &Job<'_>, aspect: Aspect, texels: &[TexelRead]) -> Vec<Read> {
-    let mut reads: Vec<Read> = Vec::new();
-    for texel in texels {
-        let (source, corner) = match (texel.sampler, job) {
-            (Some(sampler), _) => {
-                let used = job.pipeline().and_then(|pipeline| pipeline.textures.get(sampler));
-                let image = |used: &gl::TextureUse| {
-                    Some(ImageRef {
-                        id: used.levels.get(texel.level)?.image,
-                        layer: texel.at.layer,
-                        aspect: used.aspect,
-                    })
-                };
-                (used.and_then(image), [0; 2])
-            }
-            (None, Job::Blit(blit)) => (blit.source_of(aspect).and_then(Attached::reference), [0; 2]),
-            (None, Job::Pixels(pixels)) => (pixels.copied().first().copied(), pixels.corner()),
-            _ => (None, [0; 2]),
-        };
-        let Some(image) = source else { continue };
-        let pixel = [texel.at.x.wrapping_add_signed(corner[0]), texel.at.y.wrapping_add_signed(corner[1])];
-        match reads.iter_mut().find(|read| (read.image, read.pixel) == (image, pixel)) {
-            Some(read) => read.weight += texel.weight,
-            None => reads.push(Read { image, pixel, weight: texel.weight }),
-        }
-    }
-    reads
-}
-
-/// What a job without a framebuffer did to a texel, if anything.
-fn transferred(machine: &Machine, job: &Job<'_>, (image, [x, y]): Watched) -> Option<(EventKind, Vec<Read>)> {
-    let within = |id, region: fbscope_raster::Region| {
-        id == image.id
-            && region.rect.contains(x as i32, y as i32)
-            && image.layer.wrapping_sub(region.layer) < region.layers
-    };
-    match job {
-        Job::Upload(upload) => within(upload.level.image, upload.region).then(|| (EventKind::Upload, Vec::new())),
-        Job::Discard(_, parts) => parts
-            .iter()
-            .any(|&(id, aspect, region)| aspect == image.aspect && within(id, region))
-            .then(|| (EventKind::Invalidate, Vec::new())),
-        Job::Copy(copy) => {
-            let mut step = [x as i32 - copy.to[0], y as i32 - copy.to[1], image.layer as i32 - copy.to[2]];
-            if copy.rows_to_layers {
-                step.swap(1, 2);
-            }
-            let ([x, y], layer) = (
-                [copy.from.rect.x.checked_add(step[0])?, copy.from.rect.y.checked_add(step[1])?],
-                u32::try_from(step[2]).ok()?,
-            );
-            let source = copy.sources.iter().find(|source| source.aspect == image.aspect).or(copy.sources.first())?;
-            let read = Read {
-                image: ImageRef { layer: source.layer + layer, ..*source },
-                pixel: [x as u32, y as u32],
-                weight: 1.0,
-            };
-            (copy.target.image == image.id && copy.from.rect.contains(x, y) && layer < copy.from.layers)
-                .then(|| (EventKind::Copy, vec![read]))
-        }
-        Job::Mipmap(mipmap) => {
-            let larger = mipmap.levels.windows(2).find(|pair| pair[1].image == image.id)?[0].image;
-            let sources = machine.objects.images[larger]
-                .pixels
-                .downsample_sources(Location::new(x, y, image.layer), mipmap.volume);
-            let read = |texel: TexelRead| Read {
-                image: ImageRef { id: larger, layer: texel.at.layer, ..image },
-                pixel: [texel.at.x, texel.at.y],
-                weight: texel.weight,
-            };
-            Some((EventKind::Mipmap, sources.into_iter().map(read).collect()))
-        }
-        _ => None,
     }
 }

@@ -5,7 +5,7 @@ use fbscope_pixel::Format;
 
 use super::Effect;
 use super::arguments::{Arguments, listed};
-use super::texture_storage::Shape;
+use super::images::Shape;
 use crate::device::{Holder, Support};
 use crate::gl::objects::{Object, Owner, Renderbuffer, RenderbufferId};
 use crate::gl::{Answer, Enum, Machine, Reason, Result, ensure, natural, rejection};

@@ -6,8 +6,8 @@ use fbscope_raster::{Rect, Region};
 
 use super::Effect;
 use super::arguments::Arguments;
+use super::images::Shape;
 use super::texture_images::sub_region;
-use super::texture_storage::Shape;
 use crate::gl::jobs::CopyJob;
 use crate::gl::objects::{Level, TextureId, TextureTarget};
 use crate::gl::{Enum, Job, Machine, Result, Setup, ensure, natural, rejection};

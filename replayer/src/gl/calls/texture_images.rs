@@ -6,7 +6,8 @@ use fbscope_raster::{Rect, Region};
 
 use super::Effect;
 use super::arguments::{Arguments, rows_as_layers};
-use super::texture_storage::{Shape, dimensions_of};
+use super::images::Shape;
+use super::texture_storage::dimensions_of;
 use crate::device::es_upload_allowed;
 use crate::gl::jobs::{UploadJob, UploadKind};
 use crate::gl::objects::{Level, TextureId, TextureTarget};

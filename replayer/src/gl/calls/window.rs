@@ -13,7 +13,7 @@ use crate::gl::objects::{Attachment, Framebuffer, FramebufferId, Object, Owner, 
 use crate::gl::{Context, Job, Machine, Reason, Result, Set, Setting};
 use crate::model::AttachmentPoint;
 
-use super::texture_storage::Shape;
+use super::images::Shape;
 
 /// The most contexts that a capture may keep alive.
 const MAX_CONTEXTS: usize = 1024;

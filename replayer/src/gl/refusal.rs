@@ -1,0 +1,62 @@
+//! What follows from a call that GL refuses.
+
+use super::calls::Effect;
+use super::objects::FramebufferId;
+use super::{Listener, Machine, Notice, Outcome};
+use super::{Rejection, Result};
+use fbscope_formats::{Call, gl};
+
+impl Machine {
+    /// Executes a call that the driver refused: it must change nothing, whether or not the replayer sees why.
+    pub(super) fn refuse<'a>(&mut self, call: &'a Call, error: u32) -> Result<Effect<'a>> {
+        let before = self.clone();
+        match self.dispatch(call)? {
+            // The error of a list, or of a primitive, stands for any call within it.
+            effect @ (Effect::Unjudged | Effect::Lists(_)) => Ok(effect),
+            effect if before.context.immediate.is_some() => Ok(effect),
+            _ => {
+                *self = before;
+                let rejection = Rejection::new(error, "the driver refused it, for a reason of its own".into());
+                self.note_refused_allocation(call, &rejection);
+                Err(rejection)
+            }
+        }
+    }
+
+    /// The framebuffer that a call would have drawn into, had no framebuffer been incomplete.
+    pub fn refused_target(&self, call: &Call, outcome: &Outcome) -> Option<FramebufferId> {
+        let Outcome::Rejected(rejection) = outcome else { return None };
+        let (id, name) = (rejection.incomplete?, call.function.name());
+        let only_reads = name.contains("Read") || name.contains("Copy") && name.contains("Image");
+        (!only_reads).then_some(if name.contains("Named") { id } else { self.context.draw_framebuffer.value })
+    }
+
+    /// Gives `listener` the job of a call that an incomplete framebuffer refused, on a copy of the machine.
+    /// Returns whether the call comes to a job.
+    pub fn rehearse_refused(&self, call: &Call, listener: &mut dyn Listener) -> bool {
+        let mut copy = Self { ignores_completeness: true, ..self.clone() };
+        let Ok(Effect::Job(job)) = copy.dispatch(call) else { return false };
+        listener.job(&mut copy, &job);
+        true
+    }
+
+    /// Whether a refused call earns this error too. Of several that apply, a driver may report any.
+    pub fn also_earns(&self, call: &Call, rejection: &Rejection, error: u32) -> bool {
+        let bound = [self.context.draw_framebuffer.value, self.context.read_framebuffer.value];
+        if error == gl::INVALID_FRAMEBUFFER_OPERATION {
+            return call.extras().unsupported_framebuffer || bound.into_iter().any(|id| !self.judge(id).is_complete());
+        }
+        let other =
+            rejection.incomplete.and_then(|_| Self { ignores_completeness: true, ..self.clone() }.dispatch(call).err());
+        other.iter().map(Box::as_ref).chain([rejection]).any(|other| other.error == error || other.also == Some(error))
+    }
+
+    /// Refuses the call as the specification does, unless the driver is known to let it pass.
+    pub(super) fn refuse_unless(&mut self, tolerated: bool, rejection: Box<Rejection>) -> Result {
+        if !tolerated {
+            return Err(rejection);
+        }
+        self.notices.push(Notice::Tolerated(rejection));
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! The texels that a job read for one of its own.
+
+use super::recorder::Watched;
+use crate::gl::{self, Attached, Job, Machine};
+use crate::model::*;
+use fbscope_raster::{Location, TexelRead};
+
+/// A texel that a job read.
+pub struct Read {
+    pub image: ImageRef,
+    pub pixel: [u32; 2],
+    pub weight: f32,
+}
+
+/// The texels behind a fragment, each once whatever its samples.
+pub fn reads(job: &Job<'_>, aspect: Aspect, texels: &[TexelRead]) -> Vec<Read> {
+    let mut reads: Vec<Read> = Vec::new();
+    for texel in texels {
+        let (source, corner) = match (texel.sampler, job) {
+            (Some(sampler), _) => {
+                let used = job.pipeline().and_then(|pipeline| pipeline.textures.get(sampler));
+                let image = |used: &gl::TextureUse| {
+                    Some(ImageRef {
+                        id: used.levels.get(texel.level)?.image,
+                        layer: texel.at.layer,
+                        aspect: used.aspect,
+                    })
+                };
+                (used.and_then(image), [0; 2])
+            }
+            (None, Job::Blit(blit)) => (blit.source_of(aspect).and_then(Attached::reference), [0; 2]),
+            (None, Job::Pixels(pixels)) => (pixels.copied().first().copied(), pixels.corner()),
+            _ => (None, [0; 2]),
+        };
+        let Some(image) = source else { continue };
+        let pixel = [texel.at.x.wrapping_add_signed(corner[0]), texel.at.y.wrapping_add_signed(corner[1])];
+        match reads.iter_mut().find(|read| (read.image, read.pixel) == (image, pixel)) {
+            Some(read) => read.weight += texel.weight,
+            None => reads.push(Read { image, pixel, weight: texel.weight }),
+        }
+    }
+    reads
+}
+
+/// What a job without a framebuffer did to a texel, if anything.
+pub fn transferred(machine: &Machine, job: &Job<'_>, (image, [x, y]): Watched) -> Option<(EventKind, Vec<Read>)> {
+    let within = |id, region: fbscope_raster::Region| {
+        id == image.id
+            && region.rect.contains(x as i32, y as i32)
+            && image.layer.wrapping_sub(region.layer) < region.layers
+    };
+    match job {
+        Job::Upload(upload) => within(upload.level.image, upload.region).then(|| (EventKind::Upload, Vec::new())),
+        Job::Discard(_, parts) => parts
+            .iter()
+            .any(|&(id, aspect, region)| aspect == image.aspect && within(id, region))
+            .then(|| (EventKind::Invalidate, Vec::new())),
+        Job::Copy(copy) => {
+            let mut step = [x as i32 - copy.to[0], y as i32 - copy.to[1], image.layer as i32 - copy.to[2]];
+            if copy.rows_to_layers {
+                step.swap(1, 2);
+            }
+            let ([x, y], layer) = (
+                [copy.from.rect.x.checked_add(step[0])?, copy.from.rect.y.checked_add(step[1])?],
+                u32::try_from(step[2]).ok()?,
+            );
+            let source = copy.sources.iter().find(|source| source.aspect == image.aspect).or(copy.sources.first())?;
+            let read = Read {
+                image: ImageRef { layer: source.layer + layer, ..*source },
+                pixel: [x as u32, y as u32],
+                weight: 1.0,
+            };
+            (copy.target.image == image.id && copy.from.rect.contains(x, y) && layer < copy.from.layers)
+                .then(|| (EventKind::Copy, vec![read]))
+        }
+        Job::Mipmap(mipmap) => {
+            let larger = mipmap.levels.windows(2).find(|pair| pair[1].image == image.id)?[0].image;
+            let sources = machine.objects.images[larger]
+                .pixels
+                .downsample_sources(Location::new(x, y, image.layer), mipmap.volume);
+            let read = |texel: TexelRead| Read {
+                image: ImageRef { id: larger, layer: texel.at.layer, ..image },
+                pixel: [texel.at.x, texel.at.y],
+                weight: texel.weight,
+            };
+            Some((EventKind::Mipmap, sources.into_iter().map(read).collect()))
+        }
+        _ => None,
+    }
+}

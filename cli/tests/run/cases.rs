@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use fbscope_formats::{Call, CallIndex, Capture};
-use fbscope_replayer::{CheckOptions, DEFAULT_TOLERANCE, Edit, Finding, Session, Severity, Trail, Where};
+use fbscope_formats::Capture;
+use fbscope_replayer::{CheckOptions, DEFAULT_TOLERANCE, Finding, Session, Severity, Trail, Where, edit};
 use serde_json::Value;
 
 use crate::workshop::{GL, Workshop, source};
@@ -32,36 +32,6 @@ fn faults(capture: Capture, case: &Value) -> Vec<Finding> {
     findings.into_iter().filter(|finding| finding.severity != Severity::Note).collect()
 }
 
-/// The calls with a finding's edits made, and without the results that the driver gave for the old ones.
-fn edited(capture: &Capture, edits: &[Edit]) -> Capture {
-    let mut calls = Vec::new();
-    for (index, mut old) in (0..).map(CallIndex).zip(crate::workshop::calls(capture)) {
-        let context = old.context;
-        let parse = |text: &String| Call { context, ..text.parse().unwrap() };
-        if let Some(extras) = &mut old.extras {
-            (extras.error, extras.unsupported_framebuffer) = (None, false);
-        }
-        if old.function.name().contains("FramebufferStatus") {
-            old.args.pop();
-        }
-        let (mut before, mut after) = (Vec::new(), Vec::new());
-        for edit in edits {
-            match edit {
-                Edit::Replace { call, text } if *call == index => old = parse(text),
-                Edit::InsertBefore { call, text } if *call == index => before.push(parse(text)),
-                Edit::InsertAfter { call, text } if *call == index => after.push(parse(text)),
-                _ => {}
-            }
-        }
-        calls.extend(before.into_iter().chain([old]).chain(after));
-    }
-    Capture::from_calls(
-        fbscope_formats::Info { errors_recorded: false, ..capture.info().clone() },
-        capture.sites().to_vec(),
-        calls,
-    )
-}
-
 #[test]
 fn each_fault_gives_one_finding_at_its_cause() {
     let cases: Vec<Value> = serde_json::from_str(include_str!("../../../samples/programs/cases/cases.json")).unwrap();
@@ -83,7 +53,7 @@ fn each_fault_gives_one_finding_at_its_cause() {
             "{finding:#?}"
         );
         if !finding.edits.is_empty() {
-            let left = faults(edited(&capture, &finding.edits), case);
+            let left = faults(edit::apply(&capture, &finding.edits).unwrap(), case);
             assert!(
                 left.iter().all(|other| other.rule != finding.rule),
                 "{sample}: {:?} leaves {left:#?}",

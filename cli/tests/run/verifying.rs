@@ -79,9 +79,11 @@ const CONTEXTS: &[(&str, &[(&str, &str)])] = &[
 ];
 
 /// `FBSCOPE_SEQUENCES` sets the number of sequences, which all kinds of context share.
+/// With `GALLIUM_NOOP` set Mesa validates and draws nothing, which is far quicker, and pixels are left out.
 #[test]
 fn random_sequences_verify() {
     const BATCH: u64 = 1000;
+    let draws = std::env::var_os("GALLIUM_NOOP").is_none();
     let total: u64 = std::env::var("FBSCOPE_SEQUENCES").map_or(250, |count| count.parse().unwrap());
     let (workshop, share) = (Workshop::with("random_calls", GL), total / CONTEXTS.len() as u64);
     let (mut seed, mut compared, mut crashes, mut failures) = (0, 0, 0, Vec::new());
@@ -92,7 +94,8 @@ fn random_sequences_verify() {
                 .fbscope(&format!("run --quiet --snapshots none -o capture.fbcap -- ./program {api} {seed} {count}"));
             let status = run.envs(environment.iter().copied()).env("LP_NUM_THREADS", "0").output().unwrap().status;
             let capture = workshop.capture();
-            let report = verify(capture.clone());
+            let mut report = verify(capture.clone());
+            report.mismatches.retain(|mismatch| draws || mismatch.kind != MismatchKind::Image);
             compared += report.compared.statuses + report.compared.errors + report.compared.queries;
             let mut failed: Vec<_> = report
                 .mismatches

@@ -65,8 +65,7 @@ impl Machine {
             textures.extend(context.image_units.values().map(|unit| unit.texture));
             renderbuffers.extend(context.renderbuffer);
         }
-        let attachments =
-            self.objects.framebuffers.iter().flat_map(|(_, framebuffer)| framebuffer.attachments.values());
+        let attachments = self.objects.attachments();
         let named =
             textures.into_iter().map(Object::Texture).chain(renderbuffers.into_iter().map(Object::Renderbuffer));
         attachments.map(|attachment| attachment.object).chain(named).collect()

@@ -39,7 +39,7 @@ pub enum Answer {
 pub enum Notice {
     FramebufferMade(FramebufferId),
     FramebufferDeleted(FramebufferId),
-    /// The storage of an image that had been rendered to was allocated anew, at the same size and format.
+    /// The storage of a render target was allocated anew, at the same size and format.
     Reallocated(String),
     /// A framebuffer got a new image in place of one that was deleted.
     Replaced {

@@ -1,8 +1,8 @@
 //! A framebuffer, renderbuffer, blit, clear, read or copy call raised a GL error, and so did nothing.
 //!
 //! GL reports the refusal only to `glGetError`, and never says which of a call's many conditions failed. The finding
-//! names the condition with both values. The errors of other calls are notes, and so is a call that the specification
-//! refuses and this driver lets pass.
+//! names the condition with both values. A refused allocation of an attached texture counts too. The errors of other
+//! calls are notes, and so is a call that the specification refuses and this driver lets pass.
 //!
 //! ```c
 //! // Faulty: depth cannot be filtered.
@@ -18,7 +18,8 @@ use fbscope_formats::{Call, gl};
 
 use super::{Rule, Violation};
 use crate::diagnosis::{Scene, Sighting, Watcher};
-use crate::gl::{Notice, Outcome, Rejection, error_name};
+use crate::gl::objects::Object;
+use crate::gl::{Machine, Notice, Outcome, Rejection, error_name};
 use crate::model::Severity;
 
 pub static RULE: Rule = Rule::error("call-rejected", include_str!("call_rejected.rs"));
@@ -70,6 +71,14 @@ fn concerns_framebuffers(name: &str) -> bool {
     name == "glClear" || WORDS.iter().any(|word| name.contains(word))
 }
 
+/// Whether the refused call would have allocated a texture that is attached somewhere.
+fn resizes_a_target(machine: &Machine) -> bool {
+    machine.objects.attachments().any(|attachment| {
+        let Object::Texture(id) = attachment.object else { return false };
+        machine.objects.textures[id].refused.as_ref().is_some_and(|refusal| refusal.by == machine.now)
+    })
+}
+
 fn report(scene: &mut Scene<'_>, call: &Call, rejection: &Rejection, raised: bool) {
     let (name, error) = (call.function.name(), call.extras().error.unwrap_or(rejection.error));
     let detail = match raised {
@@ -83,7 +92,7 @@ fn report(scene: &mut Scene<'_>, call: &Call, rejection: &Rejection, raised: boo
     let fix =
         rejection.fix.clone().unwrap_or_else(|| "change the arguments, or the state, that the message names".into());
     let causes = [scene.machine.now].into_iter().chain(rejection.related.iter().copied()).map(Some);
-    let (context, is_own) = (&scene.machine.context, concerns_framebuffers(name));
+    let (context, is_own) = (&scene.machine.context, concerns_framebuffers(name) || resizes_a_target(scene.machine));
     let [draw, read] =
         [context.draw_framebuffer.value, context.read_framebuffer.value].map(|id| scene.machine.setup(id));
     let shown = if name.contains("Read") || name.contains("Copy") { &read } else { &draw };
@@ -92,7 +101,7 @@ fn report(scene: &mut Scene<'_>, call: &Call, rejection: &Rejection, raised: boo
     let mut sighting = scene.sighting(Violation::new(&RULE, detail, fix).because(causes), shown);
     if name.contains("Copy") || name.contains("Mipmap") {
         let bound = scene.machine.context.unit(scene.machine.context.active_unit).textures;
-        sighting.explains.extend(bound.map(|texture| crate::gl::objects::Object::Texture(texture.value)));
+        sighting.explains.extend(bound.map(|texture| Object::Texture(texture.value)));
     }
     let severity = if raised && is_own { Severity::Error } else { Severity::Note };
     scene.report(Sighting { severity, error: Some(error), refused: raised, ..sighting });

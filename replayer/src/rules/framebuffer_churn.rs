@@ -34,7 +34,7 @@ impl Watcher for Watch {
             let (streak, detail, fix) = match &notice {
                 Notice::Reallocated(title) => (
                     Some(self.0.count(scene, scene.machine.now)),
-                    format!("{title} is rendered to, and allocated anew at the same size, in every frame"),
+                    format!("{title}, a render target, is allocated anew at the same size in every frame"),
                     "allocate it once, and again only when its size changes; glClear empties it",
                 ),
                 &Notice::Replaced { framebuffer, allocated, deleted } => (

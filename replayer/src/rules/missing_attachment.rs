@@ -71,11 +71,7 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
         ),
     };
     // The attachment meant for it has often gone to the framebuffer that was bound before.
-    let others = view
-        .objects
-        .framebuffers
-        .iter()
-        .flat_map(|(_, other)| other.attachments.values().filter_map(|attachment| attachment.by));
+    let others = view.objects.attachments().filter_map(|attachment| attachment.by);
     let stray =
         others.filter(|by| Some(by.call) > framebuffer.created.map(|created| created.call)).min_by_key(|by| by.call);
     Some(found.because([framebuffer.first_bound, framebuffer.created, stray]))

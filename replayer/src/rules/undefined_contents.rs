@@ -67,9 +67,10 @@ impl Watcher for Watch {
 
 /// The latest call that attached the image's object.
 fn attaching(scene: &Scene<'_>, origin: &Origin) -> Option<Stamp> {
-    let attachments =
-        scene.machine.objects.framebuffers.iter().flat_map(|(_, framebuffer)| framebuffer.attachments.values());
-    attachments
+    scene
+        .machine
+        .objects
+        .attachments()
         .filter(|attachment| attachment.object == origin.owner.object)
         .filter_map(|attachment| attachment.by)
         .max_by_key(|by| by.call)

@@ -76,6 +76,14 @@ fn a_generic_compressed_format_is_renderable_only_if_the_driver_left_it_plain() 
 }
 
 #[test]
+fn a_refused_resize_of_a_target_is_an_error() {
+    let resize =
+        "glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 8, 8), glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 16, 16),";
+    assert_fault(&format!("{TARGET} {resize}"), "call-rejected", "glTexStorage2D");
+    assert_clean(&format!("glBindTexture(GL_TEXTURE_2D, 1), {resize}"));
+}
+
+#[test]
 fn a_default_size_stands_in_for_attachments() {
     let width = "glGenFramebuffers(1, [1]), glBindFramebuffer(GL_FRAMEBUFFER, 1),
         glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_WIDTH, 8),";

@@ -113,7 +113,8 @@ impl Machine {
         let same = |old: &Level| {
             (old.format, old.width, old.height, old.samples) == (new.format, new.width, new.height, new.samples)
         };
-        if old.filter(same).is_some_and(|old| self.objects.images[old.image].rendered.is_some()) {
+        let is_attached = || self.objects.attachments().any(|attachment| attachment.object == object);
+        if old.filter(same).is_some_and(|old| self.objects.images[old.image].rendered.is_some() || is_attached()) {
             self.notices.push(Notice::Reallocated(self.objects.title(object)));
         }
     }

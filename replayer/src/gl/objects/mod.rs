@@ -66,6 +66,11 @@ impl Objects {
         images + programs + self.buffers.len() + self.samplers.len() + self.vertex_arrays.len() + self.queries.len()
     }
 
+    /// The attachments of all framebuffers.
+    pub fn attachments(&self) -> impl Iterator<Item = &Attachment> {
+        self.framebuffers.iter().flat_map(|(_, framebuffer)| framebuffer.attachments.values())
+    }
+
     /// Such as `texture 3 "albedo"`.
     pub fn title(&self, object: Object) -> String {
         match object {

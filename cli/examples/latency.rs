@@ -42,9 +42,12 @@ fn main() -> Result<()> {
         println!(r#"{{"replay": {replay}, "first": {first}, "seek": {seek}}}"#);
     } else {
         let (place, picture) = look(&mut session, Moment::LastDrawn)?;
-        let centre = [picture.width / 2, picture.height / 2];
-        let mut history = |follow| timed(|| Ok(session.history(place.call, place.image, centre, follow)?));
-        println!(r#"{{"replay": {replay}, "plain": {}, "follow": {}}}"#, history(false)?.1, history(true)?.1);
+        let mut click = |eighths: u32, follow| {
+            let pixel = [picture.width, picture.height].map(|side| side * eighths / 8);
+            timed(|| Ok(session.history(place.call, place.image, pixel, follow)?)).map(|(_, seconds)| seconds)
+        };
+        let (first, plain, follow) = (click(3, false)?, click(5, false)?, click(4, true)?);
+        println!(r#"{{"replay": {replay}, "first": {first}, "plain": {plain}, "follow": {follow}}}"#);
     }
     Ok(())
 }

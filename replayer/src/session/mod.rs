@@ -110,7 +110,7 @@ impl Session {
         let storage = state.objects.images.get(image.id).filter(|storage| image.layer < storage.pixels.layers());
         let storage = storage.ok_or_else(|| Error::NotFound(format!("that image does not exist after call {call}")))?;
         let needs = storage.needs.into_iter().chain(state.entangled).min();
-        let machine = self.seek(CallIndex(call.0 + 1), needs)?;
+        let machine = self.seek(CallIndex(call.0 + 1), needs.map(|needs| self.widened(needs, call, image.id)))?;
         let storage = &machine.objects.images[image.id];
         if storage.pixels.is_too_large() {
             return Err(Error::NotFound(format!(

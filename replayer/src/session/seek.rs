@@ -5,6 +5,7 @@ use fbscope_formats::{Call, CallIndex};
 use super::checkpoints::Checkpoint;
 use super::{Progress, Session};
 use crate::gl::{Job, Listener, Machine, Outcome};
+use crate::model::ImageId;
 use crate::{Error, Result};
 
 /// How many evenly spaced checkpoints a walk through a whole capture leaves.
@@ -111,6 +112,17 @@ impl Session {
             self.walk(&mut at, next, &stops, &mut Player { rasterises: true }, "replaying")?;
         }
         Ok(at.machine)
+    }
+
+    /// Where to start rasterising for a picture so that the histories of its pixels, which show the texels that the
+    /// frame overwrote, find the work done. It stays at `needs` if that would more than treble the calls.
+    pub(super) fn widened(&self, needs: CallIndex, call: CallIndex, image: ImageId) -> CallIndex {
+        let frame = self.capture.frame_calls(self.capture.frame_of(call)).map_or(call, |calls| calls.start);
+        let segments = self.index.iter().filter_map(|index| index.segments.get(&image)).flatten();
+        let wanted =
+            segments.filter(|segment| (frame..=call).contains(&segment.first)).filter_map(|segment| segment.needs);
+        let span = |from: CallIndex| call.0.saturating_sub(from.0);
+        wanted.filter(|&from| span(from) <= 3 * span(needs)).fold(needs, CallIndex::min)
     }
 
     /// Executes everything. It keeps only what the last picture, which is often asked for next, starts from.

@@ -122,6 +122,7 @@ impl Device {
             gl::RGB16F => native(With("EXT_color_buffer_half_float")),
             gl::R16 | gl::RG16 | gl::RGBA16 => With("EXT_texture_norm16"),
             gl::R8_SNORM | gl::RG8_SNORM | gl::RGBA8_SNORM => With("EXT_render_snorm"),
+            gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM if self.profile.is_none() && !self.es(3, 1) => No,
             gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM if self.has("EXT_texture_norm16") => {
                 With("EXT_render_snorm")
             }

@@ -91,9 +91,15 @@ impl Machine {
         match name {
             gl::SAMPLES => samples,
             gl::SAMPLE_BUFFERS => samples.map(|samples| u32::from(samples > 0)),
+            _ if !setup.attached.iter().all(|attached| self.knows_bits(attached)) => None,
             gl::DEPTH_BITS => Some(bits(AttachmentPoint::Depth).depth.into()),
             _ => Some(bits(AttachmentPoint::Stencil).stencil.into()),
         }
+    }
+
+    /// Before ES 3.1 a driver cannot be asked which bits it gave a texture, so the capture does not say.
+    fn knows_bits(&self, attached: &Attached) -> bool {
+        attached.target.is_none() || !self.device().is_es() || self.device().es(3, 1)
     }
 
     fn framebuffer_value(&mut self, id: FramebufferId, name: u32) -> Result<Option<u32>> {
@@ -230,6 +236,11 @@ impl Machine {
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Object::Texture(id)) => Ok(Some(self.objects.textures[id].name.0)),
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Object::Renderbuffer(id)) => {
                 Ok(Some(self.objects.renderbuffers[id].name.0))
+            }
+            (gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE..=gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, _)
+                if !self.knows_bits(attached) =>
+            {
+                Ok(None)
             }
             (gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING..=gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, _) => {
                 Ok(format_value(attached, name))

@@ -36,10 +36,11 @@ impl Device {
         if !fits || format.block().is_some() {
             return No;
         }
+        let is_desktop_only =
+            || format.gl() == gl::RGB16 || self.is_foreign(format) && format.component_type() != ComponentType::Snorm;
         let support = match (self.is_es(), self.driver.version.0) {
             (false, _) => self.desktop_renders(format, holder),
-            _ if holder == Holder::Texture && self.quirks.has_desktop_formats_on_es && self.is_foreign(format) => Yes,
-            _ if self.quirks.has_desktop_formats_on_es && holder == Holder::Texture && format.gl() == gl::RGB16 => Yes,
+            _ if self.quirks.has_desktop_formats_on_es && holder == Holder::Texture && is_desktop_only() => Yes,
             (true, ..=2) => self.es2_renders(format, holder),
             (true, _) => self.es3_renders(format, holder),
         };
@@ -122,7 +123,7 @@ impl Device {
             gl::RGB16F => native(With("EXT_color_buffer_half_float")),
             gl::R16 | gl::RG16 | gl::RGBA16 => With("EXT_texture_norm16"),
             gl::R8_SNORM | gl::RG8_SNORM | gl::RGBA8_SNORM => With("EXT_render_snorm"),
-            gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM if self.profile.is_none() && !self.es(3, 1) => No,
+
             gl::R16_SNORM | gl::RG16_SNORM | gl::RGBA16_SNORM if self.has("EXT_texture_norm16") => {
                 With("EXT_render_snorm")
             }

@@ -134,6 +134,7 @@ impl Machine {
             }
 
             _ if channels.iter().any(|&(has, wants)| has == 0 && wants > 0) => refuse("OpenGL ES adds no channels"),
+            _ if !format.is_sized() && source.format.gl() == gl::RGB10_A2 => refuse("it needs a sized format"),
             _ if format.is_srgb() != source.format.is_srgb() => refuse("only one of them is sRGB"),
             _ if is_float(format) != is_float(source.format)
                 || (format.is_integer() && format.component_type() != source.format.component_type()) =>

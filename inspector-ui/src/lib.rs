@@ -43,5 +43,12 @@ pub fn run(start: Start) -> Result<(), String> {
         .with_min_inner_size(theme::LEAST_WINDOW_SIZE);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     eframe::run_native("fbscope", options, Box::new(|creation| Ok(Box::new(Inspector::new(creation, start)))))
-        .map_err(|error| error.to_string())
+        .map_err(|error| reason(&error))
+}
+
+/// The window system's own words, without the place in winit's source that they come wrapped in.
+fn reason(error: &eframe::Error) -> String {
+    let text = error.to_string();
+    let unwrapped = text.split_once("os error at ").and_then(|(_, rest)| rest.split_once(": "));
+    unwrapped.map_or(text.as_str(), |(_, reason)| reason).to_owned()
 }

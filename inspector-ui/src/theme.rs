@@ -141,7 +141,11 @@ fn restyle(style: &mut Style, colors: &Palette) {
     ]);
     style.spacing.item_spacing = vec2(GAP, 4.0);
     style.spacing.button_padding = vec2(GAP, 2.0);
-    style.spacing.scroll = egui::style::ScrollStyle { dormant_handle_opacity: 0.5, ..egui::style::ScrollStyle::thin() };
+    style.spacing.scroll = egui::style::ScrollStyle {
+        dormant_handle_opacity: 0.35,
+        foreground_color: true,
+        ..egui::style::ScrollStyle::thin()
+    };
     let visuals = &mut style.visuals;
     (visuals.panel_fill, visuals.window_fill, visuals.faint_bg_color) = (colors.panel, colors.panel, colors.card);
     (visuals.extreme_bg_color, visuals.code_bg_color) = (colors.backdrop, Color32::TRANSPARENT);

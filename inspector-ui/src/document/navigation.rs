@@ -48,7 +48,7 @@ pub enum Step {
 pub enum Opening {
     /// The first error or warning, or else the last picture.
     Fault,
-    /// A pixel of the last picture.
+    /// A pixel of the last picture, beside the framebuffer of the first fault.
     Pixel([u32; 2]),
 }
 
@@ -162,15 +162,16 @@ impl Navigation {
             Answer::Ready(place) => place.call,
             Answer::Failed(_) => CallIndex(replay.capture().len().saturating_sub(1)),
         };
-        if let Opening::Pixel(pixel) = opening {
-            return Some(View { pixel: Some(pixel), ..self.view });
-        }
         let first = match diagnosis {
             Answer::Pending => return None,
             known => known.ready().and_then(|diagnosis| diagnosis.findings.first().cloned()),
         };
         let fault = first.filter(|finding| finding.severity != Severity::Note);
-        Some(fault.map_or(self.view, |fault| self.view.at_finding(0, &fault)))
+        let at_fault = fault.map_or(self.view, |fault| self.view.at_finding(0, &fault));
+        Some(match opening {
+            Opening::Fault => at_fault,
+            Opening::Pixel(pixel) => View { call: self.view.call, pixel: Some(pixel), ..at_fault },
+        })
     }
 
     /// Carries the view over to an edited capture, in which images may have other numbers.

@@ -108,7 +108,7 @@ fn details(ui: &mut Ui, scene: &Scene, finding: &Finding) {
 fn circumstances(ui: &mut Ui, scene: &Scene, finding: &Finding) {
     for cause in finding.causes.iter().skip(1) {
         ui.horizontal_wrapped(|ui| {
-            ui.weak("Or");
+            ui.weak("Other cause");
             site::cite(ui, scene, cause);
         });
     }

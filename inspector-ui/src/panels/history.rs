@@ -3,7 +3,7 @@
 use egui::{Button, DragValue, RichText, Ui};
 use fbscope_formats::CallIndex;
 use fbscope_replayer::words::{counted, number, value};
-use fbscope_replayer::{Event, EventKind, Fragment, ImageRef, Outcome, Trail};
+use fbscope_replayer::{Event, EventKind, Fragment, Outcome, TexelFetch, Trail};
 
 use super::site;
 use crate::document::{Action, Scene, View};
@@ -74,26 +74,30 @@ fn shown_value(ui: &mut Ui, channels: &[f64]) {
     ui.add(egui::Label::new(RichText::new(value(channels)).monospace()).extend());
 }
 
-fn texel_link(ui: &mut Ui, scene: &Scene, title: &str, (call, image, pixel): (CallIndex, ImageRef, [u32; 2])) {
-    if link(ui, format!("{title} at {},{}", pixel[0], pixel[1])).on_hover_text("Go to this texel").clicked() {
-        scene.go(View { call, image: Some(image), pixel: Some(pixel), framebuffer: None, ..scene.view });
+/// Goes to a texel as it was when `reader` read it.
+fn texel_link(ui: &mut Ui, scene: &Scene, reader: &Event, texel: &TexelFetch) {
+    let (call, [x, y]) = (CallIndex(reader.site.call.0.saturating_sub(1)), texel.pixel);
+    if link(ui, format!("{} at {x},{y}", texel.title)).on_hover_text("Go to this texel").clicked() {
+        scene.go(View { call, image: Some(texel.image), pixel: Some(texel.pixel), framebuffer: None, ..scene.view });
     }
 }
 
-fn last_write(trail: &Trail) -> Option<&Event> {
-    trail.events.iter().rfind(|event| event.outcome == Outcome::Written)
-}
-
-/// The weightiest texel of each image that the writes read, the latest write first.
-fn main_sources(trail: &Trail) -> Vec<&Trail> {
-    let mut main: Vec<&Trail> = Vec::new();
+/// The weightiest texel of each image that went into the value, with its own trail if it was followed.
+fn main_sources(trail: &Trail) -> Vec<(&Event, &TexelFetch, Option<&Trail>)> {
+    let mut main: Vec<(_, &TexelFetch, _)> = Vec::new();
     for event in trail.events.iter().rev().filter(|event| event.outcome == Outcome::Written) {
-        let mut sources: Vec<_> = event.sources.iter().collect();
-        sources.sort_by(|a, b| b.weight.unwrap_or(0.0).total_cmp(&a.weight.unwrap_or(0.0)));
-        for source in sources {
-            if main.iter().all(|known| known.image != source.image) {
-                main.push(source);
+        let mut texels: Vec<_> = event.texels.iter().collect();
+        texels.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        for texel in texels {
+            if main.iter().all(|(_, known, _)| known.image != texel.image) {
+                // A texel is followed only where it is first read.
+                let mut followed = event.sources.iter().chain(trail.events.iter().flat_map(|other| &other.sources));
+                main.push((event, texel, followed.find(|it| (it.image, it.pixel) == (texel.image, texel.pixel))));
             }
+        }
+        // Unless some state, such as blending, had a say in the value, this write hid all that came before.
+        if event.decision.is_none() {
+            break;
         }
     }
     main
@@ -101,24 +105,29 @@ fn main_sources(trail: &Trail) -> Vec<&Trail> {
 
 /// The trail's main sources and theirs, as a tree of at most `rows` rows.
 fn origins(ui: &mut Ui, scene: &Scene, trail: &Trail, depth: usize, rows: &mut usize) {
-    for source in main_sources(trail) {
+    ui.spacing_mut().interact_size.y = theme::MARK_SIZE;
+    for (reader, texel, source) in main_sources(trail) {
         let Some(left) = rows.checked_sub(1) else { return };
         *rows = left;
-        ui.spacing_mut().interact_size.y = theme::MARK_SIZE;
         ui.horizontal_top(|ui| {
             ui.add_space(theme::INDENT * depth as f32);
-            swatch(ui, &source.value).on_hover_text(value(&source.value));
+            swatch(ui, &texel.value).on_hover_text(value(&texel.value));
             ui.horizontal_wrapped(|ui| {
-                texel_link(ui, scene, &source.title, (source.until, source.image, source.pixel));
-                let how = last_write(source).map(|event| format!("{}, call {}", event.kind.name(), event.site.call));
-                let how = how.or_else(|| source.stopped.clone()).unwrap_or_else(|| "never written".into());
-                ui.label(RichText::new(how).small().weak());
-                if let Some(why) = &source.undefined {
-                    chip(ui, "undefined", palette(ui).warning).on_hover_text(why);
-                }
+                texel_link(ui, scene, reader, texel);
+                source.into_iter().for_each(|source| how_written(ui, source));
             });
         });
-        origins(ui, scene, source, depth + 1, rows);
+        source.into_iter().for_each(|source| origins(ui, scene, source, depth + 1, rows));
+    }
+}
+
+fn how_written(ui: &mut Ui, trail: &Trail) {
+    let write = trail.events.iter().rfind(|event| event.outcome == Outcome::Written);
+    let how = write.map(|event| format!("{}, call {}", event.kind.name(), event.site.call));
+    let how = how.or_else(|| trail.stopped.clone()).unwrap_or_else(|| "never written".into());
+    ui.label(RichText::new(how).small().weak());
+    if let Some(why) = &trail.undefined {
+        chip(ui, "undefined", palette(ui).warning).on_hover_text(why);
     }
 }
 
@@ -202,8 +211,7 @@ fn texels(ui: &mut Ui, scene: &Scene, event: &Event) {
         for texel in &event.texels {
             ui.horizontal_wrapped(|ui| {
                 swatch(ui, &texel.value).on_hover_text(value(&texel.value));
-                let before = CallIndex(event.site.call.0.saturating_sub(1));
-                texel_link(ui, scene, &texel.title, (before, texel.image, texel.pixel));
+                texel_link(ui, scene, event, texel);
                 ui.weak(format!("weight {}", number(texel.weight.into())));
             });
         }

@@ -1,6 +1,6 @@
 //! Moving pixels between an image and a program's memory.
 
-use fbscope_pixel::{Addressing, Channel, ClientFormat, PixelStore, Texel};
+use fbscope_pixel::{Addressing, Channel, ClientFormat, ComponentType, PixelStore, Texel};
 
 use crate::{Aspect, Image, Location, Region};
 
@@ -53,6 +53,7 @@ impl Image {
         let Some(addressing) = pixels.addressing(region).filter(|_| self.back()) else { return };
         let (layout, client) = (*self.layout(), pixels.format);
         let color = self.has(Aspect::Color);
+        let halves = self.format.component_type() == ComponentType::Float && layout.fields()[0].bits == 16;
         let mask =
             layout.write_mask(if color { [true; 4] } else { [client.has_depth(), client.has_stencil(), false, false] });
 
@@ -70,7 +71,11 @@ impl Image {
                 let converts = color && client.is_color() && !client.is_color_index();
                 let texel =
                     if converts { texel.convert(client.component_type(), self.format.component_type()) } else { texel };
-                self.set_words(index + step, layout.encode_words(texel), mask);
+                self.set_words(
+                    index + step,
+                    layout.encode_words(if halves { within_halves(texel) } else { texel }),
+                    mask,
+                );
             }
         }
         self.lose_as_compressed(region);
@@ -121,4 +126,12 @@ impl Image {
             Row { start, length, client: [x, y, start.layer - region.layer] }
         })
     }
+}
+
+/// Keeps finite values finite as half floats, as Mesa does with the pixels that a program gives it.
+fn within_halves(texel: Texel) -> Texel {
+    const LARGEST: f32 = 65_504.0;
+    Texel::from_floats(
+        texel.floats().map(|value| if value.is_finite() { value.clamp(-LARGEST, LARGEST) } else { value }),
+    )
 }

@@ -111,3 +111,11 @@ fn plain_pixels_lose_what_every_s3tc_encoder_loses() {
     assert_eq!(stored([128; 8]), [[123, 125, 123, 255]; 2]);
     assert_eq!(stored([9, 9, 9, 255, 200, 200, 200, 0]), [[9, 9, 9, 255], [0; 4]]);
 }
+
+#[test]
+fn a_huge_float_is_uploaded_as_the_largest_half() {
+    let mut image = Image::new(format("RG16F"), 1, 1, 1, 0);
+    let floats = Pixels { format: ClientFormat::new(0x8227, 0x1406).unwrap(), store: PixelStore::default() };
+    image.upload(image.region(), &floats, bytemuck::cast_slice(&[-1e30, f32::INFINITY]), None);
+    assert_eq!(image.texel(Location::default()).floats()[..2], [-65_504.0, f32::INFINITY]);
+}

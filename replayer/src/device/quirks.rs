@@ -39,7 +39,7 @@ pub struct Quirks {
     pub ignores_multisample_layer_range: bool,
     /// The attached layer is reported only for 3D textures and 2D arrays, and is 0 for the others.
     pub reports_fewer_layers: bool,
-    /// Renderbuffers and multisample textures cannot be `GL_SRGB`, though they can be `GL_SRGB8`.
+    /// Renderbuffers and multisample textures take only the sized sRGB formats.
     pub lacks_unsized_srgb_storage: bool,
     /// ES takes pixels that its table of formats and types does not pair with the internal format.
     pub accepts_more_es_uploads: bool,

@@ -12,9 +12,9 @@ use crate::session::tree;
 /// The most findings of one rule; further ones count towards its last.
 const MAX_PER_RULE: usize = 50;
 
-/// What makes two sightings one fault: the rule, whether a profile judged it, and where its cause is in the program.
+/// What makes two sightings one fault: the rule, whether a profile judged it, what would lift it, and where its cause is.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Key(&'static str, bool, Place);
+struct Key(&'static str, bool, Option<String>, Place);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Place {
@@ -32,7 +32,7 @@ impl Key {
         } else {
             Place::Site(cause.site, cause.function)
         };
-        Self(violation.rule.name, sighting.profiles.is_empty(), place)
+        Self(violation.rule.name, sighting.profiles.is_empty(), violation.lifted_by.clone(), place)
     }
 }
 
@@ -76,17 +76,7 @@ impl Findings {
         let of_rule =
             || self.drafts.iter().enumerate().filter(|(_, draft)| draft.sighting.violation.rule.name == key.0);
         let overflow = || of_rule().nth(MAX_PER_RULE - 1).map(|(index, _)| index);
-        // Attaching the same images again, from another place, does not make a second fault.
-        let is_same = |draft: &Draft| {
-            let (own, other) = (&draft.sighting, &sighting);
-            let id = |sighting: &Sighting| sighting.setup.as_ref().map(|setup| setup.id);
-            id(own).is_some()
-                && id(own) == id(other)
-                && own.violation.detail == other.violation.detail
-                && own.profiles.is_empty() == other.profiles.is_empty()
-                && own.error.is_none()
-        };
-        let same = || of_rule().find(|(_, draft)| is_same(draft)).map(|(index, _)| index);
+        let same = || of_rule().find(|(_, draft)| is_one_fault(&draft.sighting, &sighting)).map(|(index, _)| index);
         let index = match self.by_key.get(&key).copied().or_else(same).or_else(overflow) {
             Some(index) => {
                 self.merge(index, machine, sighting);
@@ -220,6 +210,18 @@ fn extend_set<T: PartialEq>(set: &mut Vec<T>, more: Vec<T>) {
             set.push(item);
         }
     }
+}
+
+/// Whether two sightings of a rule are one fault although their keys differ.
+fn is_one_fault(first: &Sighting, second: &Sighting) -> bool {
+    let (one, other) = (&first.violation, &second.violation);
+    let framebuffer = |sighting: &Sighting| sighting.setup.as_ref().map(|setup| setup.id);
+    // Attaching the same images again, from another place, does not make a second fault.
+    let is_repeated =
+        framebuffer(first).is_some() && framebuffer(first) == framebuffer(second) && one.detail == other.detail;
+    let has_same_cause = !one.causes.is_empty() && one.causes.first() == other.causes.first();
+    let is_judged_alike = first.profiles.is_empty() == second.profiles.is_empty() && one.lifted_by == other.lifted_by;
+    is_judged_alike && (has_same_cause || is_repeated && first.error.is_none())
 }
 
 /// Whether `second` is only a consequence of `first`.

@@ -1,12 +1,13 @@
 //! Turns what each job does to the watched texels into events.
 
-use fbscope_formats::{Call, Capture};
+use fbscope_formats::{Call, Capture, Op};
 use fbscope_pixel::Texel;
-use fbscope_raster::{Location, Observer, Pixel, SampleRecord, Values};
+use fbscope_raster::{Location, Observer, Pixel, Rect, SampleRecord, Values};
 
 use super::decision::{Situation, decide};
 use super::sources::{Read, reads, transferred};
 use super::values::{mean, stored_samples, value_of};
+use crate::gl::jobs::spanned;
 use crate::gl::{self, Attached, Job, Listener, Machine, Stamp};
 use crate::model::*;
 
@@ -239,11 +240,18 @@ impl Listener for Recorder<'_> {
         self.refused = true;
         let rehearsed = machine.rehearse_refused(call, self);
         self.refused = false;
-        // Without a size, or with a source that has no image, nothing says where the call aimed.
-        let is_blind = !rehearsed || call.function.name().contains("Blit");
-        for (at, &watched) in self.watched.iter().enumerate().filter(|_| is_blind) {
-            if self.events[at].len() == counts[at] && setup.attached.iter().any(|attached| attached.holds(watched.0)) {
-                let kind = if call.function.name().contains("Blit") { EventKind::Blit } else { EventKind::Draw };
+        // A blit says where it aimed even if its source has no image. Of another call that cannot be run, nothing does.
+        let (kind, aim) = match call.op() {
+            Op::BlitFramebuffer(.., x0, y0, x1, y1, _, _) | Op::BlitNamedFramebuffer(.., x0, y0, x1, y1, _, _) => {
+                (EventKind::Blit, spanned([x0, y0, x1, y1]))
+            }
+            _ if rehearsed => return,
+            _ => (EventKind::Draw, Rect::new(0, 0, i32::MAX, i32::MAX)),
+        };
+        for (at, &watched) in self.watched.iter().enumerate() {
+            let (image, [x, y]) = watched;
+            let is_target = setup.attached.iter().any(|attached| attached.holds(image));
+            if self.events[at].len() == counts[at] && is_target && aim.contains(x as i32, y as i32) {
                 let mut observed = self.plain(machine, kind, watched, Vec::new());
                 (observed.event.outcome, observed.overwrites) = (Outcome::Incomplete, false);
                 self.events[at].push(observed);

@@ -141,6 +141,14 @@ fn verdicts(calls: &str) -> String {
 }
 
 #[test]
+fn each_profile_names_its_own_extension() {
+    let depth = "glBindTexture(GL_TEXTURE_2D, 2), glTexStorage2D(GL_TEXTURE_2D, 1, GL_DEPTH_COMPONENT16, 8, 8), glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, 2, 0),";
+    let notes = findings_under(&[Profile::Gles2, Profile::WebGl1], &format!("{TARGET} {depth} {CLEAR}"));
+    assert!(notes[0].message.contains("needs OES_depth_texture under gles2:"), "{}", notes[0].message);
+    assert!(notes[1].message.contains("needs WEBGL_depth_texture under webgl1:"), "{}", notes[1].message);
+}
+
+#[test]
 fn the_profiles_differ_as_their_specifications_do() {
     let with = |point, format, side| format!("{TARGET} {}", renderbuffer(1, point, format, 0, side));
     // gl2-ext, gl3, gl4, gles2, gles3, webgl1, webgl2

@@ -30,6 +30,17 @@ fn an_incomplete_framebuffer_stops_only_what_aimed_at_the_pixel() {
 }
 
 #[test]
+fn a_refused_blit_is_an_event_only_within_its_rectangle() {
+    let blit = |side| {
+        format!(
+            "glClear(GL_COLOR_BUFFER_BIT), glGenFramebuffers(1, [1]), glBindFramebuffer(GL_READ_FRAMEBUFFER, 1), glBlitFramebuffer(0, 0, 2, 2, 0, 0, {side}, {side}, GL_COLOR_BUFFER_BIT, GL_NEAREST),"
+        )
+    };
+    assert_eq!(outcomes(&trail(&blit(2))), [Outcome::Written]);
+    assert_eq!(outcomes(&trail(&blit(8))), [Outcome::Written, Outcome::Incomplete]);
+}
+
+#[test]
 fn a_fragment_can_be_clipped_unrouted_or_uncovered() {
     let clipped = format!("{TARGET} glTranslatef(0, 0, 2), {COVER}");
     assert_eq!(outcomes(&trail(&clipped)), [Outcome::Clipped]);

@@ -126,7 +126,7 @@ impl Machine {
             let named_well = !format.is_compressed()
                 && (!device.is_es() || format.is_sized() && !device.is_foreign(*format) && requested != gl::RGB16);
             let is_lacking = format.is_srgb()
-                && (format.base().is_legacy() || requested == gl::SRGB && device.quirks.lacks_unsized_srgb_storage);
+                && (format.base().is_legacy() || !format.is_sized() && device.quirks.lacks_unsized_srgb_storage);
             named_well
                 && !is_lacking
                 && device.allocates(*format)

@@ -106,7 +106,8 @@ impl BlitJob {
     }
 }
 
-fn spanned([x0, y0, x1, y1]: [i32; 4]) -> Rect {
+/// The rectangle between two corners.
+pub fn spanned([x0, y0, x1, y1]: [i32; 4]) -> Rect {
     Rect::spanning(x0.min(x1)..x0.max(x1), y0.min(y1)..y0.max(y1))
 }
 

@@ -10,7 +10,7 @@ mod targets;
 
 use std::sync::Arc;
 
-pub use clear::{BlitJob, ClearJob, ClearValue};
+pub use clear::{BlitJob, ClearJob, ClearValue, spanned};
 pub use draw::{Batch, DrawJob, Indices, Vertices, fetch_attribute};
 use fbscope_raster::{Observer, Region, Report};
 pub use images::{CopyJob, Data, MipmapJob, UploadJob, UploadKind};

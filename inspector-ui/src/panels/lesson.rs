@@ -1,7 +1,5 @@
 //! The lesson player above the panels: the introduction, each explained step, then the exercise.
 
-use std::hash::{Hash, Hasher};
-
 use egui::{Button, RichText, Ui};
 use fbscope_formats::CallIndex;
 use fbscope_lessons::Lesson;
@@ -10,16 +8,11 @@ use fbscope_replayer::Result;
 use crate::document::{Action, Origin, Scene, View};
 use crate::replay::calls::{Filter, Search};
 use crate::replay::{Lane, Question, Work};
-use crate::theme::palette;
+use crate::theme::{self, palette};
 use crate::widgets::{awaited, chip, scrolled};
 
+#[derive(Hash)]
 struct IsMended(&'static Lesson);
-
-impl Hash for IsMended {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.name.hash(state);
-    }
-}
 
 impl Question for IsMended {
     type Answer = bool;
@@ -50,7 +43,8 @@ impl Player {
         };
         let reached = if self.has_begun { steps.partition_point(|step| *step <= scene.view.call) } else { 0 };
         ui.horizontal(|ui| {
-            let keys = |key| !ui.ctx().egui_wants_keyboard_input() && ui.input(|input| input.key_pressed(key));
+            let has_keys = !ui.ctx().egui_wants_keyboard_input() && ui.memory(|it| it.top_modal_layer().is_none());
+            let keys = |key| has_keys && ui.input(|input| input.key_pressed(key));
             let (back, on) = (keys(egui::Key::Backspace), keys(egui::Key::Space));
             if ui.add_enabled(reached > 0, Button::new("← Previous step")).on_hover_text("Backspace").clicked() || back
             {
@@ -70,7 +64,12 @@ impl Player {
             ui.weak(if reached == 0 { "Introduction".into() } else { format!("Step {reached} of {}", steps.len()) });
         });
         let note = reached.checked_sub(1).map(|step| scene.replay.line(steps[step]).and_then(|line| line.note));
-        prose(ui, &note.map_or_else(|| text.intro.clone(), Option::unwrap_or_default));
+        let mut shown = note.map_or_else(|| text.intro.clone(), Option::unwrap_or_default);
+        // A teacher's own file has no built-in variant to open, so its task follows the last step.
+        if reached == steps.len() && scene.document.origin.path().is_some() && !text.exercise.is_empty() {
+            shown += &format!("\n\nExercise: {}", text.exercise);
+        }
+        prose(ui, &shown);
     }
 
     /// Goes to a step, or else to the introduction.
@@ -101,12 +100,12 @@ fn exercise(ui: &mut Ui, scene: &Scene, lesson: &'static Lesson, text: &fbscope_
             None => {}
         }
     });
-    prose(ui, &format!("{}\n\nSelect a call and change it in the Edit panel; shaders have their own.", text.exercise));
+    prose(ui, &format!("{}\n\nChange a call in the Edit panel, or a shader in Shaders.", text.exercise));
 }
 
 /// A lesson's text, with the lines of each paragraph run together.
 fn prose(ui: &mut Ui, text: &str) {
     let paragraphs = text.split("\n\n").map(|paragraph| paragraph.split_whitespace().collect::<Vec<_>>().join(" "));
     let text = paragraphs.collect::<Vec<_>>().join("\n");
-    scrolled(ui, |ui| _ = ui.label(RichText::new(text).font(crate::theme::PROSE)));
+    scrolled(ui, |ui| _ = ui.label(RichText::new(text).font(theme::PROSE)));
 }

@@ -194,3 +194,48 @@ impl Memory {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    use super::*;
+
+    static HAS_BEGUN: AtomicBool = AtomicBool::new(false);
+
+    /// Work that ends only by being cancelled.
+    #[derive(Hash)]
+    struct Endless;
+
+    impl Question for Endless {
+        type Answer = ();
+
+        fn answer(&self, work: &mut Work) -> Result<()> {
+            HAS_BEGUN.store(true, Ordering::Relaxed);
+            loop {
+                work.check_cancelled()?;
+                std::thread::yield_now();
+            }
+        }
+    }
+
+    fn repaint_until(replay: &mut Replay, ctx: &egui::Context, repaint: impl Fn(&Replay) -> bool) {
+        let has_come = (0..30_000).any(|_| {
+            let is_done = repaint(replay);
+            replay.exchange(ctx);
+            std::thread::sleep(std::time::Duration::from_millis(1));
+            is_done
+        });
+        assert!(has_come);
+    }
+
+    #[test]
+    fn a_newer_question_cancels_one_that_is_no_longer_asked() {
+        let ctx = egui::Context::default();
+        let mut replay = Replay::new(Capture::from_ron("glFlush()").unwrap(), &ctx);
+        repaint_until(&mut replay, &ctx, |replay| {
+            replay.ask(Endless).ready().is_none() && HAS_BEGUN.load(Ordering::Relaxed)
+        });
+        repaint_until(&mut replay, &ctx, |replay| replay.ask(questions::Structure).ready().is_some());
+    }
+}

@@ -1,6 +1,8 @@
 //! Opening files, sound and otherwise.
 
 use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use egui::{Key, Modifiers};
 use fbscope_formats::{Capture, Omit};
@@ -57,4 +59,26 @@ fn a_capture_of_no_calls_can_be_stepped_through() {
         window.press(Modifiers::NONE, key);
     }
     window.sees("No errors or warnings in 0 calls");
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_file_is_opened() {
+    let mut window = Window::on(SCENE);
+    let path = window.path("faulty.ron");
+    fs::write(&path, FAULTY).unwrap();
+    window.harness.input_mut().dropped_files.push(Arc::new(Dropped(path)));
+    window.wait_for("sample-mismatch");
 }

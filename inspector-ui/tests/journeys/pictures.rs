@@ -80,3 +80,22 @@ fn a_picture_is_saved_as_png_and_exr() {
         assert_eq!([saved[(0, 0)].0, saved[(0, 7)].0], [[255, 0, 0, 255], [0, 255, 0, 255]], "{name}");
     }
 }
+
+#[test]
+fn levels_layers_and_undefined_texels_can_be_looked_at() {
+    let mut window = Window::on(
+        "glGenTextures(1, [1]) glBindTexture(GL_TEXTURE_2D_ARRAY, 1)
+        glTexStorage3D(GL_TEXTURE_2D_ARRAY, 2, GL_RGBA8, 8, 8, 3)
+        glGenFramebuffers(1, [1]) glBindFramebuffer(GL_FRAMEBUFFER, 1)
+        glFramebufferTextureLayer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, 1, 0, 2)
+        glClear(GL_COLOR_BUFFER_BIT)",
+    );
+    window.lacks("undefined");
+    window.click("Level");
+    window.click("level 1");
+    window.sees("16 pixels undefined");
+    window.click("Unpin");
+    window.fill("Layer", "1");
+    window.press(Modifiers::NONE, Key::Enter);
+    window.sees("64 pixels undefined");
+}

@@ -81,7 +81,8 @@ pub fn part(ui: &mut Ui, scene: &Scene, focus: &Focus, painted: &Painted, look: 
     level(ui, scene, focus, image);
     if picture.layers > 1 {
         let mut layer = image.layer;
-        if ui.add(DragValue::new(&mut layer).range(0..=picture.layers - 1).speed(0.05).prefix("layer ")).changed() {
+        let field = DragValue::new(&mut layer).range(0..=picture.layers - 1).speed(0.05).prefix("layer ");
+        if ui.add(field).accessible_name("Layer").changed() {
             scene.act(Action::Shift(View { image: Some(ImageRef { layer, ..image }), ..scene.view }));
         }
     }

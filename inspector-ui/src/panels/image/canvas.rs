@@ -14,7 +14,7 @@ use crate::theme::{self, palette};
 /// Zooms, in points to a texel.
 const GRID_ZOOM: f32 = 12.0;
 pub const VALUES_ZOOM: f32 = 56.0;
-const ZOOMS: [f32; 2] = [0.01, 400.0];
+const ZOOMS: [f32; 2] = [0.01, 160.0];
 /// The room left around a fitted picture, for the coordinates of its corners.
 const MARGIN: Vec2 = vec2(8.0, 16.0);
 

@@ -207,13 +207,21 @@ pub fn take(output: &mut Output, context: &Context, framebuffer: Option<u32>, bu
     let is_multisampled = get(gl::SAMPLES) > 0;
     for attachment in attachments(context, framebuffer, buffers) {
         let (format, kind) = client_format(context, &attachment);
+        let [width, height] = readable_size(context, framebuffer, &attachment);
         for layer in 0..if attachment.is_layered { attachment.image.layers } else { 1 } {
             let _selection = select(context, &attachment, layer, is_multisampled);
-            let Image { width, height, .. } = attachment.image;
             let header = [context.id, framebuffer, attachment.point, layer, width, height, format, kind];
             read(output, header, is_multisampled);
         }
     }
+}
+
+/// Depth and stencil can be read only in the area that all attachments share.
+fn readable_size(context: &Context, framebuffer: u32, attachment: &Attachment) -> [u32; 2] {
+    let others = if attachment.buffer == gl::COLOR_BUFFER_BIT { 0 } else { u32::MAX };
+    let own = [attachment.image.width, attachment.image.height];
+    let images = attachments(context, framebuffer, others).into_iter().map(|other| other.image);
+    images.fold(own, |[width, height], image| [width.min(image.width), height.min(image.height)])
 }
 
 /// Makes `glReadPixels` read one layer of an attachment. It resolves a window by itself.

@@ -12,7 +12,8 @@ use smallvec::SmallVec;
 use super::Job;
 use super::targets::{Plan, rounds};
 use crate::gl::objects::{BufferId, BufferRange, EDGE_FLAG};
-use crate::gl::{Machine, Pipeline, Reason};
+use crate::gl::{Attached, Machine, Pipeline, Reason};
+use crate::model::AttachmentPoint;
 use crate::model::{Aspect, ImageId};
 
 #[derive(Clone)]
@@ -176,12 +177,17 @@ impl Machine {
             {
                 continue;
             }
-            for (output, attached) in pipeline.setup.routed() {
-                // Of several levels the draw may well read only others, which is how mipmaps are rendered by hand.
-                if let Some(image) =
-                    attached.reference().filter(|&image| used.levels.len() == 1 && used.level_of(image).is_some())
-                {
-                    plan.force_mark(output, self.mark_for(Reason::Unspecified, image.id));
+            // Of several levels the draw may well read only others, which is how mipmaps are rendered by hand.
+            let sampled = |attached: &Attached| {
+                attached.reference().is_some_and(|image| used.levels.len() == 1 && used.level_of(image).is_some())
+            };
+            // Depth may be written before the shader samples it, and every output may be made from what it samples.
+            let writes_depth = pipeline.state.depth.enabled && pipeline.state.depth.write;
+            let depth = pipeline.setup.at(AttachmentPoint::Depth).filter(|_| writes_depth);
+            let loops = pipeline.setup.routed().map(|(_, attached)| attached).chain(depth).any(sampled);
+            for (output, attached) in pipeline.setup.routed().filter(|_| loops) {
+                if let Some(level) = attached.image() {
+                    plan.force_mark(output, self.mark_for(Reason::Unspecified, level.image));
                 }
             }
         }

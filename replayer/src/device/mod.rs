@@ -63,7 +63,7 @@ impl Device {
     }
 
     pub fn is_webgl(&self) -> bool {
-        matches!(self.profile, Some(Profile::WebGl1 | Profile::WebGl2))
+        self.profile.is_some_and(Profile::is_webgl)
     }
 
     /// Whether it is desktop GL of at least this version.

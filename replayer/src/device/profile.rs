@@ -46,6 +46,10 @@ impl Profile {
         self.facts().1
     }
 
+    pub(crate) fn is_webgl(self) -> bool {
+        matches!(self, Self::WebGl1 | Self::WebGl2)
+    }
+
     pub(crate) fn device(self) -> Device {
         let (_, _, api, version) = self.facts();
         Device { driver: Driver { api, version, ..Driver::default() }, profile: Some(self), quirks: Quirks::default() }

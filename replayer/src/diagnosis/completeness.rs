@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use fbscope_formats::{Call, gl};
 use rustc_hash::FxHashSet;
 
 use super::{Scene, Sighting};
-use crate::device::Profile;
 use crate::gl::objects::FramebufferId;
 use crate::gl::{Answer, Job, Outcome, Setup};
 use crate::model::{MatrixRow, Severity, Sites};
+use crate::rules::{self, Violation};
 use crate::session::tree;
 
 const MAX_ROWS: usize = 200;
@@ -21,8 +22,8 @@ enum Use {
     Used,
 }
 
+#[derive(Default)]
 pub struct Completeness {
-    profiles: Vec<Profile>,
     pub matrix: Vec<MatrixRow>,
     rows: FxHashSet<u64>,
     /// The set-up last judged under the profiles, which the next job most likely uses again.
@@ -34,17 +35,6 @@ pub struct Completeness {
 }
 
 impl Completeness {
-    pub fn new(profiles: Vec<Profile>) -> Self {
-        Self {
-            profiles,
-            matrix: Vec::new(),
-            rows: FxHashSet::default(),
-            last: None,
-            asked: Vec::new(),
-            used: FxHashSet::default(),
-        }
-    }
-
     pub fn job(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
         let source = match job {
             Job::Blit(blit) => Some(blit.source.clone()),
@@ -62,7 +52,7 @@ impl Completeness {
         // if that other set-up took the place of the first, since its own driver gave it no reason to look further.
         if let Some(target) = job.target().filter(|target| !target.is_window) {
             let replaced = |&mut (_, id, signature, own): &mut (usize, FramebufferId, u64, bool)| {
-                (id, signature) != (target.id, target.signature) && (own || id == target.id)
+                own || (id == target.id && signature != target.signature)
             };
             for (finding, ..) in
                 self.asked.extract_if(.., replaced).filter(|(finding, ..)| !self.used.contains(finding))
@@ -72,22 +62,30 @@ impl Completeness {
         }
     }
 
-    pub fn called(&mut self, scene: &mut Scene<'_>, outcome: &Outcome) {
-        match outcome {
-            Outcome::Answered(Answer::Status(setup)) => self.judge(scene, setup, Use::Asked),
+    pub fn called(&mut self, scene: &mut Scene<'_>, call: &Call, outcome: &Outcome) {
+        let (mut setup, usage) = match outcome {
+            Outcome::Answered(Answer::Status(setup)) => (setup.clone(), Use::Asked),
             Outcome::Rejected(rejection) => {
-                if let Some(setup) = rejection.incomplete.map(|id| scene.machine.setup(id)) {
-                    self.judge(scene, &setup, Use::Refused);
-                }
+                let Some(id) = rejection.incomplete else { return };
+                (scene.machine.setup(id), Use::Refused)
             }
-            _ => {}
+            _ => return,
+        };
+        let is_unsupported = call.extras().unsupported_framebuffer
+            || call.result().is_some_and(|status| status.as_i64() == gl::FRAMEBUFFER_UNSUPPORTED.into());
+        if is_unsupported {
+            rules::adopt_unsupported(&mut Arc::make_mut(&mut setup).violations);
         }
+        self.judge(scene, &setup, usage);
     }
 
     fn judge(&mut self, scene: &mut Scene<'_>, setup: &Setup, usage: Use) {
         for violation in &setup.violations {
             let mut sighting =
                 Sighting { refused: usage == Use::Refused, ..scene.sighting(violation.clone(), Some(setup)) };
+            if setup.is_window {
+                sighting.violation = blame_use(scene, sighting.violation);
+            }
             // A refused blit leaves its destination unwritten, whichever side is incomplete.
             let drawn = scene.machine.setup(scene.machine.context.draw_framebuffer.value);
             sighting
@@ -95,11 +93,11 @@ impl Completeness {
                 .extend(drawn.attached.iter().filter(|_| sighting.refused).map(|attached| attached.attachment.object));
             self.report(scene, setup, sighting, usage);
         }
-        if setup.is_window || self.profiles.is_empty() {
+        if setup.is_window || scene.profiles.is_empty() {
             return;
         }
         let mut verdicts = Vec::new();
-        for profile in self.profiles.clone() {
+        for &profile in scene.profiles {
             let violations = tree::violations_under(scene.machine, setup, profile);
             verdicts.push(tree::verdict(profile, &violations));
             for violation in violations
@@ -129,4 +127,15 @@ impl Completeness {
             self.asked.push(entry);
         }
     }
+}
+
+/// Makes the call at hand the likeliest cause, where it reaches framebuffer 0 without the program having bound that.
+fn blame_use(scene: &Scene<'_>, mut violation: Violation) -> Violation {
+    let now = scene.machine.now;
+    let was_bound = violation.causes.first().is_some_and(|by| by.function.name().contains("Framebuffer"));
+    if was_bound && !now.function.name().contains("Named") {
+        return violation.because([Some(now)]);
+    }
+    violation.causes.insert(0, now);
+    violation
 }

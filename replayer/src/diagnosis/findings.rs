@@ -176,7 +176,8 @@ impl Findings {
         let is_status = violation.status != 0;
         let title = node.as_ref().map_or("the framebuffer", |node| &node.title);
         let message = match (&violation.lifted_by, &sighting.profiles[..]) {
-            _ if !is_status => violation.detail.clone(),
+            (_, []) if !is_status => violation.detail.clone(),
+            (_, profiles) if !is_status => format!("under {}, {}", profiles.join(", "), violation.detail),
             (Some(condition), profiles) => {
                 format!("{title} needs {condition} under {}: {}", profiles.join(", "), violation.detail)
             }
@@ -226,14 +227,20 @@ fn is_one_fault(first: &Sighting, second: &Sighting) -> bool {
 
 /// Whether `second` is only a consequence of `first`.
 fn absorbs(first: &Sighting, second: &Sighting) -> bool {
+    let is_refusal = |sighting: &Sighting| sighting.error.is_some();
+    // A probe absorbs the allocation that it tried, though it is only a note.
+    if is_refusal(second) && first.violation.absorbs.contains(&second.seen) {
+        return true;
+    }
     if (first.severity == Severity::Note && second.severity != Severity::Note) || !first.profiles.is_empty() {
         return false;
     }
-    let is_refusal = |sighting: &Sighting| sighting.error.is_some();
-    let explains_refusal = is_refusal(second) && first.violation.absorbs.contains(&second.seen);
+    // Binding a name that this context lacks makes an empty framebuffer.
+    let explains_status = first.violation.status == 0
+        && second.violation.status != 0
+        && second.violation.causes.first().is_some_and(|cause| first.violation.absorbs.contains(cause));
     // What a refused call failed to attach or select is missing because of it.
     let follows_refusal = is_refusal(first)
-        && second.violation.status != 0
         && second
             .violation
             .causes
@@ -243,6 +250,7 @@ fn absorbs(first: &Sighting, second: &Sighting) -> bool {
         && second.violation.absorbs.is_empty();
     let explains_contents = first.severity != Severity::Note
         && first.symptom_of.is_none()
-        && second.symptom_of.is_some_and(|object| first.explains.contains(&object));
-    explains_refusal || follows_refusal || explains_contents
+        && (second.symptom_of.is_some_and(|object| first.explains.contains(&object))
+            || second.is_orphan && first.violation.misses_image);
+    explains_status || follows_refusal || explains_contents
 }

@@ -19,6 +19,7 @@ use findings::Findings;
 use rustc_hash::FxHashSet;
 pub use scene::{Scene, Sighting, Watcher};
 
+use crate::device::Profile;
 use crate::gl::{Answer, Job, Listener, Machine, Outcome, Pipeline};
 use crate::model::{CheckOptions, Diagnosis, Finding};
 use crate::rules;
@@ -31,6 +32,7 @@ const MAX_KINDS: usize = 1 << 16;
 
 pub struct Diagnoser {
     findings: Findings,
+    profiles: Vec<Profile>,
     completeness: Completeness,
     watchers: Vec<Box<dyn Watcher>>,
     /// Each job by its call site, framebuffer set-up and masks.
@@ -46,7 +48,8 @@ impl Diagnoser {
     pub fn new(options: &CheckOptions, errors_recorded: bool, sites: Vec<Site>) -> Self {
         Self {
             findings: Findings::new(options.allow.clone(), sites),
-            completeness: Completeness::new(options.profiles.clone()),
+            profiles: options.profiles.clone(),
+            completeness: Completeness::default(),
             watchers: rules::watchers(),
             kinds: FxHashSet::default(),
             suspect_until: FIRST_FRAMES - 1,
@@ -124,8 +127,13 @@ impl Listener for Diagnoser {
         }
         let rasterises = self.rasterises(machine, job) || matches!(job, Job::Upload(_));
         self.findings.begin_call();
-        let mut scene =
-            Scene { machine, findings: &mut self.findings, rasterises, errors_recorded: self.errors_recorded };
+        let mut scene = Scene {
+            machine,
+            findings: &mut self.findings,
+            profiles: &self.profiles,
+            rasterises,
+            errors_recorded: self.errors_recorded,
+        };
         self.completeness.job(&mut scene, job);
         self.watchers.iter_mut().for_each(|watcher| watcher.before(&mut scene, job));
         if rasterises {
@@ -145,9 +153,14 @@ impl Listener for Diagnoser {
         }
         self.last_draw = None;
         call.extras().snapshots.iter().for_each(|snapshot| machine.restore(snapshot));
-        let mut scene =
-            Scene { machine, findings: &mut self.findings, rasterises: false, errors_recorded: self.errors_recorded };
-        self.completeness.called(&mut scene, outcome);
+        let mut scene = Scene {
+            machine,
+            findings: &mut self.findings,
+            profiles: &self.profiles,
+            rasterises: false,
+            errors_recorded: self.errors_recorded,
+        };
+        self.completeness.called(&mut scene, call, outcome);
         self.watchers.iter_mut().for_each(|watcher| watcher.called(&mut scene, call, outcome));
     }
 }

@@ -4,6 +4,7 @@ use fbscope_formats::{Call, Function, SiteId};
 use fbscope_raster::{Mark, Report};
 
 use super::findings::Findings;
+use crate::device::Profile;
 use crate::gl::objects::Object;
 use crate::gl::{Job, Machine, Outcome, Setup, Stamp};
 use crate::model::{ImageRef, Severity};
@@ -45,6 +46,8 @@ pub struct Sighting {
     pub explains: Vec<Object>,
     /// The object whose contents it is about, if another finding may explain those.
     pub symptom_of: Option<Object>,
+    /// That object has never been written, and no framebuffer holds it.
+    pub is_orphan: bool,
 }
 
 pub struct Scene<'a> {
@@ -52,6 +55,7 @@ pub struct Scene<'a> {
     pub(super) findings: &'a mut Findings,
     /// The job at hand is rasterised.
     pub rasterises: bool,
+    pub profiles: &'a [Profile],
     /// A call without a recorded error is known to have raised none.
     pub errors_recorded: bool,
 }
@@ -75,6 +79,7 @@ impl Scene<'_> {
                 .map(|attached| attached.attachment.object)
                 .collect(),
             symptom_of: None,
+            is_orphan: false,
         }
     }
 

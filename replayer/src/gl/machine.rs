@@ -39,8 +39,12 @@ pub enum Answer {
 pub enum Notice {
     FramebufferMade(FramebufferId),
     FramebufferDeleted(FramebufferId),
-    /// The storage of a render target was allocated anew, at the same size and format.
-    Reallocated(String),
+    /// The storage of a render target was allocated anew.
+    Reallocated {
+        object: super::objects::Object,
+        /// The old width and height, then the new.
+        sizes: [[u32; 2]; 2],
+    },
     /// A framebuffer got a new image in place of one that was deleted.
     Replaced {
         framebuffer: FramebufferId,

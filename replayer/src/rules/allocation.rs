@@ -30,6 +30,9 @@ impl Allocation {
         let pixels = format!("0, {}, {}, NULL", Enum(client), Enum(data_type));
         let internal = if view.device.is_es() && !view.device.es(3, 0) { Enum(client) } else { Enum(format.gl()) };
         let immutable = view.texture(attached).filter(|texture| texture.immutable);
+        if let Some(call) = self.direct_call(view, attached) {
+            return call;
+        }
         let Some(target) = attached.target else {
             return match samples {
                 0 => format!("glRenderbufferStorage(GL_RENDERBUFFER, {format}, {width}, {height})"),
@@ -59,6 +62,34 @@ impl Allocation {
                 format!("glTexStorage{dimensions}D({target}, {}, {format}, {size})", texture.level_count())
             }
             _ => format!("glTexImage{dimensions}D({target}, {level}, {internal}, {size}, {pixels})"),
+        }
+    }
+
+    /// The same for an image that the program allocates by direct state access.
+    fn direct_call(self, view: FramebufferView<'_>, attached: &Attached) -> Option<String> {
+        let (Self { format, width, height, samples }, level) = (self, attached.level?);
+        let function = level.allocated?.function.name();
+        match attached.attachment.object {
+            Object::Renderbuffer(id) if function.starts_with("glNamed") => {
+                let name = view.objects.renderbuffers[id].name;
+                Some(match samples {
+                    0 => format!("glNamedRenderbufferStorage({name}, {format}, {width}, {height})"),
+                    _ => {
+                        format!("glNamedRenderbufferStorageMultisample({name}, {samples}, {format}, {width}, {height})")
+                    }
+                })
+            }
+            Object::Texture(id)
+                if function == "glTextureStorage2D" && samples == 0 && attached.attachment.level == 0 =>
+            {
+                let texture = &view.objects.textures[id];
+                Some(format!(
+                    "glTextureStorage2D({}, {}, {format}, {width}, {height})",
+                    texture.name,
+                    texture.level_count()
+                ))
+            }
+            _ => None,
         }
     }
 

@@ -18,7 +18,7 @@
 use fbscope_formats::gl;
 
 use super::{Change, Rule, Violation};
-use crate::gl::FramebufferView;
+use crate::gl::{FramebufferView, latest_first};
 
 pub static RULE: Rule = Rule::error("attachment-layer-out-of-range", include_str!("attachment_layer_out_of_range.rs"));
 
@@ -36,7 +36,7 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
         Violation::new(&RULE, detail, fix)
             .status(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT)
             .at(attached)
-            .because([attached.attachment.by, level.allocated])
+            .because(latest_first([attached.attachment.by, level.allocated]).into_iter().map(Some))
             .change(attached.attachment.by.map(|by| Change::Arguments(by, arguments)))
     }))
 }

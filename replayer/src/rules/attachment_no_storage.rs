@@ -60,13 +60,17 @@ fn explain(view: FramebufferView<'_>, attached: &Attached) -> Violation {
                 error_name(refusal.error),
                 refusal.reason
             );
-            let mut violation = violation(detail, refusal.fix.clone().or(call)).because([Some(refusal.by)]);
+            let fix = refusal.fix.clone().or(call).unwrap_or_else(|| "pass values that meet that condition".into());
+            let mut violation = violation(detail, Some(fix)).because([Some(refusal.by)]);
             violation.absorbs.push(refusal.by);
             violation
         }
         (None, Some(image), _) => {
             let size = if image.layers == 0 { format!("{} with 0 layers", image.size()) } else { image.size() };
-            let fix = "keep every size above 0: skip the allocation, or the frame, while the window has no area";
+            let fix = match (image.width, image.height) {
+                (0, 0) => "keep both sides above 0: skip the allocation, or the frame, while the window has no area",
+                _ => "keep every size at 1 or more, also after dividing it",
+            };
             violation(format!("{object} was allocated as {size}"), Some(fix.into())).because([image.allocated])
         }
         (None, None, Some(other)) => {

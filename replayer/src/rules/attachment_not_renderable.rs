@@ -56,7 +56,12 @@ fn judge(view: FramebufferView<'_>, attached: &Attached, level: &Level) -> Optio
         };
         let fix = format!("attach it at {proper}, or give it a format that holds {lack}");
         let detail = format!("{object} is {format}, which holds no {lack}");
-        return Some(violation(detail, fix).because([attached.attachment.by, level.allocated]));
+        // A renderbuffer is made for its attachment point, so its format is the likelier slip.
+        let causes = match attached.target {
+            None => [level.allocated, attached.attachment.by],
+            Some(_) => [attached.attachment.by, level.allocated],
+        };
+        return Some(violation(detail, fix).because(causes));
     }
     let wanted = match device.renders(level.format, aspect, attached.holder()) {
         Support::Yes if !level.compressed => Some(level.format),

@@ -2,7 +2,7 @@
 //!
 //! Since OpenGL 3.0 such a framebuffer is complete, and drawing reaches only the area that all attachments share. The
 //! usual reason is a resize that forgets the depth buffer. A small target that borrows a large depth buffer loses
-//! nothing, and is a note.
+//! nothing, and is a note. A cropped clear warns when what it missed is read.
 //!
 //! ```c
 //! // Faulty
@@ -15,12 +15,13 @@
 //!
 //! Specification: ARB_framebuffer_object, sections 4.4.4 and 4.4.4.2.
 
-use fbscope_raster::{Rect, Report};
+use fbscope_raster::{Rect, Region, Report};
 
 use super::allocation::Allocation;
 use super::{Rule, Violation};
 use crate::diagnosis::{Scene, Watcher};
-use crate::gl::Job;
+use crate::gl::{Attached, Job, Setup};
+use crate::model::Aspect;
 
 pub static RULE: Rule = Rule::warning("attachment-size-differs", include_str!("attachment_size_differs.rs"));
 
@@ -33,18 +34,19 @@ impl Watcher for Watch {
         let (area, view) =
             (Rect::sized(setup.width, setup.height), setup.view(&scene.machine.objects, scene.machine.device()));
         let larger = || view.images().filter(|(_, level)| level.region().rect != area);
+        let scissor = scene.machine.context.render.state.active_scissor();
         let drawn = match job {
             Job::Blit(blit) => blit.target_rect(),
-            _ => job.pipeline().map_or(Rect::default(), |pipeline| {
-                report.bounds.intersect(pipeline.state.active_scissor().unwrap_or(report.bounds))
-            }),
+            Job::Clear(_) => Rect::default(),
+            _ => report.bounds,
         };
-        // The picture is the colour, or the depth of a framebuffer that draws no colour.
+        let drawn = drawn.intersect(scissor.unwrap_or(drawn));
         let cropped = larger().find(|(attached, level)| {
             let reached = drawn.intersect(level.region().rect);
-            let is_picture =
-                setup.routes.is_empty() || setup.routed().any(|(_, routed)| routed.point == attached.point);
-            is_picture && job.changes(attached) && !reached.is_empty() && !area.covers(reached)
+            is_intended_size(scene, setup, attached)
+                && job.changes(attached)
+                && !reached.is_empty()
+                && !area.covers(reached)
         });
         let Some((large, size)) = cropped.or(larger().next()) else { return };
         let Some((small, level)) =
@@ -67,10 +69,47 @@ impl Watcher for Watch {
         let wanted = Allocation { width: size.width, height: size.height, ..Allocation::of(level) };
         let violation =
             Violation::new(&RULE, detail, wanted.call(view, small)).at(small).change(wanted.change(view, small));
-        scene.warn_if(
-            cropped.is_some(),
-            violation.because([level.allocated, size.allocated, small.attachment.by]),
-            Some(setup),
-        );
+        let violation = violation.because([level.allocated, size.allocated, small.attachment.by]);
+        let is_cropped = cropped.is_some();
+        let cleared = larger().filter(|(attached, _)| {
+            matches!(job, Job::Clear(_))
+                && scissor.is_none()
+                && attached.point.aspect() == Aspect::Color
+                && job.changes(attached)
+        });
+        for level in cleared.map(|(_, level)| *level).collect::<Vec<_>>() {
+            let detail = format!("{}, so a clear stops at {}×{}", violation.detail, area.width, area.height);
+            let mark = scene.watch(Violation { detail, ..violation.clone() }, Some(setup));
+            for rect in beyond(area, level.region().rect) {
+                scene.machine.pixels_mut(level.image).mark(
+                    Aspect::Color.raster(),
+                    Region { rect, ..level.region() },
+                    mark,
+                );
+            }
+        }
+        scene.warn_if(is_cropped, violation, Some(setup));
     }
+}
+
+/// The strips of `whole` to the right of `area` and above it. Both begin at the origin.
+fn beyond(area: Rect, whole: Rect) -> [Rect; 2] {
+    let [width, height] = [area.width, area.height].map(|side| side as i32);
+    [Rect { x: width, ..whole }, Rect { y: height, ..whole }].map(|strip| strip.intersect(whole))
+}
+
+/// Whether the program means to draw at this attachment's size, and has not merely borrowed it from a larger target.
+pub fn is_intended_size(scene: &Scene<'_>, setup: &Setup, attached: &Attached) -> bool {
+    // The picture is the colour, or the depth of a framebuffer that draws no colour.
+    if setup.routes.is_empty() || setup.routed().any(|(_, routed)| routed.point == attached.point) {
+        return true;
+    }
+    let (context, Some(level)) = (&scene.machine.context, attached.image()) else { return false };
+    let viewport = context.render.state.viewport.rect();
+    let was_resized = level.allocated.map(|by| by.call) > attached.attachment.by.map(|by| by.call);
+    let is_own_viewport = || {
+        let window = scene.machine.judge(context.defaults[0]);
+        context.render.viewport_target == Some(setup.id) && viewport != Rect::sized(window.width, window.height)
+    };
+    viewport == level.region().rect && (was_resized || is_own_viewport())
 }

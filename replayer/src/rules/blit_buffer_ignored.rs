@@ -42,8 +42,10 @@ pub fn check(scene: &mut Scene<'_>, job: &Job<'_>) {
             }
             _ => format!("attach and select a {name} buffer in the {side}, or leave {name} out of the mask"),
         };
-        let causes =
-            [Some(scene.machine.now), selection.filter(|_| aspect == Aspect::Color), framebuffer.last_set_up()];
-        scene.warn_if(source.is_some(), Violation::new(&RULE, detail, fix).because(causes), Some(lacking));
+        let emptied = framebuffer.detached.iter().find(|(point, _)| point.aspect() == aspect).map(|(_, why)| why.by());
+        let selection = selection.filter(|_| aspect == Aspect::Color);
+        let causes = [emptied, selection, Some(scene.machine.now), framebuffer.last_set_up(), framebuffer.first_bound];
+        let violation = Violation::new(&RULE, detail, fix).because(causes).missing_an_image();
+        scene.warn_if(source.is_some(), violation, Some(lacking));
     }
 }

@@ -64,6 +64,7 @@ fn concerns_framebuffers(name: &str) -> bool {
         "GetTextureImage",
         "GetTextureSubImage",
         "ClearTex",
+        "InvalidateTex",
         "ClearBufferf",
         "ClearBufferi",
         "ClearBufferui",
@@ -89,8 +90,7 @@ fn report(scene: &mut Scene<'_>, call: &Call, rejection: &Rejection, raised: boo
             rejection.reason
         ),
     };
-    let fix =
-        rejection.fix.clone().unwrap_or_else(|| "change the arguments, or the state, that the message names".into());
+    let fix = rejection.fix.clone().unwrap_or_else(|| "pass values that meet that condition".into());
     let causes = [scene.machine.now].into_iter().chain(rejection.related.iter().copied()).map(Some);
     let (context, is_own) = (&scene.machine.context, concerns_framebuffers(name) || resizes_a_target(scene.machine));
     let [draw, read] =
@@ -98,7 +98,9 @@ fn report(scene: &mut Scene<'_>, call: &Call, rejection: &Rejection, raised: boo
     let shown = if name.contains("Read") || name.contains("Copy") { &read } else { &draw };
     let shown =
         (is_own && !name.contains("Named") && !name.contains("Storage") && !name.contains("Bind")).then_some(&**shown);
-    let mut sighting = scene.sighting(Violation::new(&RULE, detail, fix).because(causes), shown);
+    let attaches = name.contains("FramebufferTexture") || name.contains("FramebufferRenderbuffer");
+    let violation = Violation { misses_image: attaches, ..Violation::new(&RULE, detail, fix).because(causes) };
+    let mut sighting = scene.sighting(violation, shown);
     if name.contains("Copy") || name.contains("Mipmap") {
         let bound = scene.machine.context.unit(scene.machine.context.active_unit).textures;
         sighting.explains.extend(bound.map(|texture| Object::Texture(texture.value)));

@@ -25,7 +25,8 @@ pub static RULE: Rule = Rule::warning("clear-type-mismatch", include_str!("clear
 pub fn check(scene: &mut Scene<'_>, job: &Job<'_>) {
     let Job::Clear(clear) = job else { return };
     for (output, attached, value) in clear.mistyped() {
-        let Some(level) = attached.image() else { continue };
+        let is_masked = scene.machine.context.render.state.colors[output as usize].mask == [false; 4];
+        let Some(level) = attached.image().filter(|_| !is_masked) else { continue };
         let given = value.kind.unwrap_or(ComponentType::Int);
         let (suffix, c_type) = match level.format.component_type() {
             ComponentType::Int => ("iv", "GLint"),

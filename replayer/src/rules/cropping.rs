@@ -1,7 +1,10 @@
 //! What `masked-clear` and `masked-blit` share: telling left-over state from intended, and marking what it spares.
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
+use fbscope_formats::SiteId;
+use fbscope_pixel::Texel;
 use fbscope_raster::{Image, Rect, State};
 use rustc_hash::FxHashMap;
 
@@ -24,33 +27,67 @@ pub struct Cropping {
 /// What has been done since a call set a mask or the scissor.
 struct Uses {
     set_by: Stamp,
-    /// The kind of the first job, and its frame and target.
-    first: (Kind, u64, FramebufferId),
+    first: Use,
     drawn: bool,
+}
+
+/// A job, as far as it tells what a setting was made for.
+#[derive(Clone, Copy)]
+struct Use {
+    kind: Kind,
+    frame: u64,
+    target: FramebufferId,
+    site: SiteId,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
-    Clear,
+    /// With the first colour that it clears to.
+    Clear(Option<Texel>),
     Blit,
     Draw,
 }
 
-fn kind_of(job: &Job<'_>) -> Kind {
-    match job {
-        Job::Clear(_) => Kind::Clear,
-        Job::Blit(_) => Kind::Blit,
-        _ => Kind::Draw,
+impl Use {
+    fn of(scene: &Scene<'_>, job: &Job<'_>) -> Option<Self> {
+        let kind = match job {
+            Job::Clear(clear) => Kind::Clear(clear.colors[0].map(|color| color.texel)),
+            Job::Blit(_) => Kind::Blit,
+            _ => Kind::Draw,
+        };
+        Some(Self {
+            kind,
+            frame: scene.machine.frame,
+            target: job.target()?.id,
+            site: scene.place(scene.machine.now).0,
+        })
+    }
+}
+
+impl Uses {
+    /// Whether the setting was made for other work than this job.
+    fn is_left_over(&self, setting: Setting, job: Use) -> bool {
+        let first = self.first;
+        let is_same_kind = discriminant(&first.kind) == discriminant(&job.kind);
+        match (first.frame == job.frame, first.target == job.target) {
+            // No clear of depth is meant to write nothing.
+            _ if setting == Setting::DepthMask => self.drawn,
+            (true, true) => self.drawn && !is_same_kind,
+            (true, false) => self.drawn || !is_same_kind,
+            // A letterbox is set once, for the clear that opens every frame.
+            (false, true) => (first.kind, first.site) != (job.kind, job.site),
+            (false, false) => true,
+        }
     }
 }
 
 impl Cropping {
     /// Must see every job, after [`Self::judge`].
     pub fn note(&mut self, scene: &Scene<'_>, job: &Job<'_>) {
-        let Some(setup) = job.target() else { return };
+        let Some(first) = Use::of(scene, job) else { return };
         for setting in SETTINGS {
             let Some(set_by) = scene.machine.context.render.by(setting) else { continue };
-            let fresh = || Uses { set_by, first: (kind_of(job), scene.machine.frame, setup.id), drawn: false };
+            let fresh = || Uses { set_by, first, drawn: false };
             let uses = self.uses.entry(setting).or_insert_with(fresh);
             if uses.set_by != set_by {
                 *uses = fresh();
@@ -63,10 +100,10 @@ impl Cropping {
     fn is_left_over(&self, scene: &Scene<'_>, job: &Job<'_>, settings: &[Setting]) -> bool {
         let render = &scene.machine.context.render;
         let latest = settings.iter().max_by_key(|&&setting| render.by(setting).map(|stamp| stamp.call));
-        let uses =
-            latest.and_then(|&setting| self.uses.get(&setting).filter(|uses| Some(uses.set_by) == render.by(setting)));
-        uses.zip(job.target())
-            .is_some_and(|(uses, setup)| uses.drawn && uses.first != (kind_of(job), scene.machine.frame, setup.id))
+        latest.zip(Use::of(scene, job)).is_some_and(|(&setting, job)| {
+            let uses = self.uses.get(&setting).filter(|uses| Some(uses.set_by) == render.by(setting));
+            uses.is_some_and(|uses| uses.is_left_over(setting, job))
+        })
     }
 
     /// Reports that `settings` crop a job at these attachments. `lift` takes them out of a state.
@@ -104,8 +141,10 @@ impl Cropping {
             let (aspect, region) = (picture.aspect.raster(), uncropped.region());
             let marks = scene.machine.objects.images[picture.id].pixels.marks_in(aspect, region);
             // Texels that stay unwritten because of the cropping are its doing, and no fault of their allocation.
-            let is_unwritten =
-                |mark: &_| scene.machine.marks.origin(*mark).is_some_and(|origin| origin.reason == Reason::Allocated);
+            let is_unwritten = |mark: &_| {
+                let reason = scene.machine.marks.origin(*mark).map(|origin| origin.reason);
+                matches!(reason, Some(Reason::Allocated | Reason::Invalidated | Reason::NewWindow | Reason::Swapped))
+            };
             let unwritten: Vec<_> = marks
                 .into_iter()
                 .filter(is_unwritten)

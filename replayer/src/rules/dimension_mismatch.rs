@@ -37,7 +37,11 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
         level.size()
     );
     let wanted = Allocation { width: size.width, height: size.height, ..Allocation::of(level) };
-    let causes = latest_first([level.allocated, size.allocated]).into_iter().map(Some).chain([odd.attachment.by]);
+    // A level above the base is smaller than its allocation, so the call that chose it comes first.
+    let by_level = [odd, first].into_iter().find(|attached| attached.attachment.level > 0);
+    let allocations = latest_first([level.allocated, size.allocated]).into_iter().map(Some);
+    let attaching = latest_first([odd.attachment.by, first.attachment.by]).into_iter().map(Some);
+    let causes = by_level.map(|attached| attached.attachment.by).into_iter().chain(allocations).chain(attaching);
     let violation = Violation::new(&RULE, detail, wanted.call(view, odd)).change(wanted.change(view, odd));
     Some(violation.status(gl::FRAMEBUFFER_INCOMPLETE_DIMENSIONS).at(odd).because(causes))
 }

@@ -39,6 +39,7 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
     };
     let change = format!("glNamedFramebufferDrawBuffers({}, {}, [{list}])", framebuffer.name, kept.len());
     let violation = Violation::new(&RULE, detail, format!("{fix}, or attach an image at {missing}"));
-    let causes = [buffers.by, framebuffer.last_set_up(), framebuffer.first_bound];
+    let emptied = framebuffer.points_of(missing.0).first().and_then(|&point| framebuffer.emptied(point));
+    let causes = [emptied, buffers.by, framebuffer.last_set_up(), framebuffer.first_bound];
     Some(violation.status(gl::FRAMEBUFFER_INCOMPLETE_DRAW_BUFFER).because(causes).change(Change::BeforeSeen(change)))
 }

@@ -36,7 +36,7 @@ pub fn check(scene: &mut Scene<'_>, job: &Job<'_>) {
         let causes = latest_first([second.attachment.by, first.attachment.by]).into_iter().map(Some);
         let buffers = scene.machine.objects.framebuffers[setup.id].draw_buffers.by;
         scene.warn(
-            Violation::new(&RULE, detail, fix).at(first).at(second).because(causes.chain([buffers])),
+            Violation::new(&RULE, detail, fix).at(first).at(second).because(causes.chain([buffers])).missing_an_image(),
             Some(setup),
         );
     }

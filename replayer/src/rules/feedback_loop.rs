@@ -5,6 +5,7 @@
 //! The usual reason is a texture left bound from the pass that showed it.
 //!
 //! It is only a note where the draw's masks keep it from writing that image, or the program uses `glTextureBarrier`.
+//! WebGL allows neither, so under its profiles both warn.
 //!
 //! ```c
 //! // Faulty: `scene` is still bound from the last frame's final pass.
@@ -20,7 +21,7 @@
 //! Specification: ARB_framebuffer_object, section 4.4.3.
 
 use super::{Rule, Violation};
-use crate::diagnosis::Scene;
+use crate::diagnosis::{Scene, Sighting};
 use crate::gl::Job;
 
 pub static RULE: Rule = Rule::warning("feedback-loop", include_str!("feedback_loop.rs"));
@@ -53,6 +54,14 @@ pub fn check(scene: &mut Scene<'_>, job: &Job<'_>) {
             attached.attachment.by,
             Some(scene.machine.now),
         ]);
-        scene.warn_if(job.changes(attached) && scene.machine.context.texture_barrier.is_none(), violation, Some(setup));
+        let warns = job.changes(attached) && scene.machine.context.texture_barrier.is_none();
+        // WebGL has no barrier, and refuses the draw whatever its masks.
+        let browsers = scene.profiles.iter().filter(|profile| !warns && profile.is_webgl());
+        let profiles: Vec<_> = browsers.map(|profile| profile.name()).collect();
+        if profiles.is_empty() {
+            scene.warn_if(warns, violation, Some(setup));
+        } else {
+            scene.report(Sighting { profiles, ..scene.sighting(violation, Some(setup)) });
+        }
     }
 }

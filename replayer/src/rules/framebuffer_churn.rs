@@ -16,50 +16,85 @@
 //!
 //! Specification: EXT_framebuffer_object, its overview and usage examples.
 
+use std::collections::VecDeque;
+
 use fbscope_formats::Call;
 
 use super::streaks::{HABIT, Streak, Streaks};
 use super::{Rule, Violation};
-use crate::diagnosis::{Scene, Watcher};
+use crate::diagnosis::{Scene, Sighting, Watcher};
+use crate::gl::objects::{FramebufferId, Object};
 use crate::gl::{Notice, Outcome};
 
 pub static RULE: Rule = Rule::warning("framebuffer-churn", include_str!("framebuffer_churn.rs"));
 
+const REMEMBERED_SIZES: usize = 64;
+
 #[derive(Default)]
-pub struct Watch(Streaks);
+pub struct Watch {
+    streaks: Streaks,
+    /// The sizes that render targets have lately given up, with the frame. A window being dragged comes back to none.
+    former: VecDeque<(Object, [u32; 2], u64)>,
+}
 
 impl Watcher for Watch {
     fn called(&mut self, scene: &mut Scene<'_>, _: &Call, _: &Outcome) {
+        let is_habit = |streak: &Streak| streak.frames >= HABIT;
         for notice in scene.machine.notices.clone() {
-            let (streak, detail, fix) = match &notice {
-                Notice::Reallocated(title) => (
-                    Some(self.0.count(scene, scene.machine.now)),
-                    format!("{title}, a render target, is allocated anew at the same size in every frame"),
-                    "allocate it once, and again only when its size changes; glClear empties it",
-                ),
-                &Notice::Replaced { framebuffer, allocated, deleted } => (
-                    Some(Streak {
-                        deleted_by: Some(deleted),
-                        ..self.0.count(scene, allocated.unwrap_or(scene.machine.now))
-                    }),
-                    format!(
-                        "an image of {} is deleted and made anew in every frame",
-                        scene.machine.objects.framebuffers[framebuffer].title()
-                    ),
-                    "keep the image, and make another only when its size changes",
-                ),
-                _ => (
-                    self.0.follow(scene, &notice).filter(|streak| !streak.piles_up()),
-                    "a framebuffer is made and deleted in every frame".into(),
-                    "make it once, keep it, and only bind it in each frame",
-                ),
-            };
-            if let Some(streak) = streak.filter(|streak| streak.frames >= HABIT) {
-                scene.warn(
-                    Violation::new(&RULE, detail, fix.into()).because([Some(streak.by), streak.deleted_by]),
-                    None,
-                );
+            match notice {
+                Notice::Reallocated { object, sizes } => {
+                    if let Some(streak) = self.reallocated(scene, object, sizes).filter(is_habit) {
+                        let fix = "allocate each size once, in an image of its own; glClear empties it";
+                        report(scene, holder(scene, object), "its storage allocated anew", fix, streak);
+                    }
+                }
+                Notice::Replaced { framebuffer, allocated, deleted } => {
+                    let streak = self.streaks.count(scene, allocated.unwrap_or(scene.machine.now));
+                    if is_habit(&streak) {
+                        let fix = "keep the image, and make another only when its size changes";
+                        let streak = Streak { deleted_by: Some(deleted), ..streak };
+                        report(scene, Some(framebuffer), "an image deleted and made anew", fix, streak);
+                    }
+                }
+                _ => {
+                    let streak = self.streaks.follow(scene, &notice);
+                    if let Some(streak) = streak.filter(|streak| is_habit(streak) && !streak.piles_up()) {
+                        let detail = "a framebuffer is made and deleted in every frame".into();
+                        let fix = "make it once, keep it, and only bind it in each frame".into();
+                        let causes = [Some(streak.by), streak.deleted_by];
+                        scene.warn(Violation::new(&RULE, detail, fix).because(causes), None);
+                    }
+                }
             }
         }
     }
+}
+
+impl Watch {
+    /// Counts an allocation at a size that the object had in this frame or the last two.
+    fn reallocated(&mut self, scene: &Scene<'_>, object: Object, [old, new]: [[u32; 2]; 2]) -> Option<Streak> {
+        let frame = scene.machine.frame;
+        self.former.truncate(REMEMBERED_SIZES - 1);
+        self.former.push_front((object, old, frame));
+        let is_repeat =
+            self.former.iter().any(|&(other, size, when)| (other, size) == (object, new) && when + 2 >= frame);
+        is_repeat.then(|| self.streaks.count(scene, scene.machine.now))
+    }
+}
+
+fn holder(scene: &Scene<'_>, object: Object) -> Option<FramebufferId> {
+    let mut framebuffers = scene.machine.objects.framebuffers.iter();
+    framebuffers
+        .find(|(_, each)| each.attachments.values().any(|attachment| attachment.object == object))
+        .map(|(id, _)| id)
+}
+
+/// The images of one framebuffer make one finding.
+fn report(scene: &mut Scene<'_>, framebuffer: Option<FramebufferId>, what: &str, fix: &str, streak: Streak) {
+    let setup = framebuffer.map(|id| scene.machine.setup(id));
+    let title = setup.as_ref().map_or_else(|| "a render target".into(), |setup| scene.title(setup));
+    let violation = Violation::new(&RULE, format!("{title} has {what} in every frame"), fix.into());
+    let sighting = scene.sighting(violation.because([Some(streak.by), streak.deleted_by]), setup.as_deref());
+    // Waste explains no wrong picture.
+    scene.report(Sighting { explains: Vec::new(), ..sighting });
 }

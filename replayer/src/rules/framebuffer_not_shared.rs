@@ -41,7 +41,7 @@ impl Watcher for Watch {
                 format!("make a framebuffer in context {here}, and attach the same textures and renderbuffers to it");
             let mut violation = Violation::new(&RULE, detail, fix).because([Some(machine.now), framebuffer.created]);
             violation.absorbs.push(machine.now);
-            scene.warn(violation, Some(&setup));
+            scene.warn(violation.missing_an_image(), Some(&setup));
         }
     }
 }

@@ -87,7 +87,10 @@ fn mask_on(state: &State, setup: &Setup, attached: &Attached) -> Option<Mask> {
             let spares =
                 [bits.red, bits.green, bits.blue, bits.alpha].into_iter().zip(mask).any(|(bits, on)| bits > 0 && !on);
             let lift: fn(&mut State) = |state| state.colors.iter_mut().for_each(|buffer| buffer.mask = [true; 4]);
-            let words = format!("the colour mask, {},", mask_letters(mask));
+            let words = match mask {
+                [false, false, false, false] => "the colour mask, which is off,".into(),
+                _ => format!("the colour mask, {},", mask_letters(mask)),
+            };
             spares.then_some((Setting::ColorMask, words, "glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE)", lift))
         }
         _ => None,

@@ -45,6 +45,7 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
         let violation = violation(detail, "attach a small renderbuffer of the size to rasterise").lifted_by(later);
         return (!view.device.allows_no_attachments()).then(|| violation.because([width.by, height.by]));
     }
+    let was_made_by_binding = framebuffer.created.is_some_and(|by| by.function.name().starts_with("glBind"));
     let found = match framebuffer.detached.iter().max_by_key(|(_, why)| why.by().call) {
         _ if width.by.or(height.by).is_some() => violation(
             format!("nothing is attached, and its default size is {}×{}", width.value, height.value),
@@ -53,7 +54,7 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
         .because(if width.value == 0 { [width.by, height.by] } else { [height.by, width.by] }),
         Some((point, Detachment::Zero(by))) => violation(
             format!("nothing is attached: {point} was given name 0, which detaches"),
-            "make the texture or renderbuffer first, then attach it by its name",
+            "attach a texture or renderbuffer, by a name that has been generated, before this use",
         )
         .because([Some(*by)]),
         Some((point, Detachment::Deleted(by, title))) => violation(
@@ -61,10 +62,15 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
             &format!("attach a new image at {point} after the deletion"),
         )
         .because([Some(*by)]),
-        Some((point, Detachment::Refused(by))) => {
-            violation(format!("nothing is attached: the call to attach at {point} was refused"), "mend that call")
-                .because([Some(*by)])
-        }
+        Some((point, Detachment::Refused(by))) => violation(
+            format!("nothing is attached: the call to attach at {point} was refused"),
+            "pass arguments that it takes",
+        )
+        .because([Some(*by)]),
+        None if was_made_by_binding => violation(
+            "this context had not generated its name, or had deleted it, so binding it made an empty one".into(),
+            "make it in this context with glGenFramebuffers, and attach its images",
+        ),
         None => violation(
             "nothing was ever attached to it".into(),
             &format!("attach a texture or renderbuffer while {} is bound", framebuffer.title()),
@@ -74,5 +80,5 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
     let others = view.objects.attachments().filter_map(|attachment| attachment.by);
     let stray =
         others.filter(|by| Some(by.call) > framebuffer.created.map(|created| created.call)).min_by_key(|by| by.call);
-    Some(found.because([framebuffer.first_bound, framebuffer.created, stray]))
+    Some(found.because([framebuffer.first_bound, framebuffer.created, stray]).missing_an_image())
 }

@@ -39,10 +39,11 @@ mod streaks;
 mod test_without_buffer;
 mod undefined_contents;
 mod unsupported_combination;
+mod unused_samples;
 mod viewport_mismatch;
 mod violation;
 
-pub(crate) use unsupported_combination::{explain as explain_unsupported, is_ordinary};
+pub(crate) use unsupported_combination::{adopt as adopt_unsupported, explain as explain_unsupported, is_ordinary};
 pub(crate) use violation::{Change, Violation};
 
 use crate::diagnosis::Watcher;

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::{Change, Rule, Violation};
 use crate::diagnosis::{Scene, Sighting, Watcher};
 use crate::gl::{Attached, Enum, Job, Setup};
-use crate::model::{AttachmentPoint, ImageId, Severity};
+use crate::model::{Aspect, AttachmentPoint, ImageId, Severity};
 
 pub static RULE: Rule = Rule::warning("output-not-routed", include_str!("output_not_routed.rs"));
 
@@ -47,12 +47,9 @@ impl Watcher for Watch {
             .iter()
             .filter(|output| output.written && output.index == 0 && !setup.is_window);
         for output in outputs.filter(|output| setup.routes.iter().all(|route| route.0 != output.location)) {
-            let attached = setup.at(AttachmentPoint::Color(output.location as u8));
-            let Some(attached) =
-                attached.filter(|attached| setup.routed().all(|(_, routed)| routed.point != attached.point))
-            else {
-                continue;
-            };
+            let is_masked =
+                draw.pipeline.state.colors.get(output.location as usize).is_none_or(|color| color.mask == [false; 4]);
+            let Some(attached) = attached_for(setup, output.location).filter(|_| !is_masked) else { continue };
             let sighting = scene.sighting(violation(scene, setup, attached, output), Some(setup));
             scene.report(Sighting { severity: Severity::Note, ..sighting.clone() });
             // An image that this same draw samples is its input, whatever hangs it at that point.
@@ -61,6 +58,14 @@ impl Watcher for Watch {
             }
         }
     }
+}
+
+/// The image that an output is meant for: the one at its own point, or the only one where no output reaches any.
+fn attached_for(setup: &Setup, location: u32) -> Option<&Attached> {
+    let mut colors = setup.attached.iter().filter(|attached| attached.point.aspect() == Aspect::Color);
+    let only = colors.next().filter(|_| location == 0 && colors.next().is_none());
+    let attached = setup.at(AttachmentPoint::Color(location as u8)).or(only)?;
+    setup.routed().all(|(_, routed)| routed.point != attached.point).then_some(attached)
 }
 
 fn violation(
@@ -73,7 +78,9 @@ fn violation(
     let (location, buffers) = (output.location as usize, &framebuffer.draw_buffers);
     let mut wanted = buffers.value.clone();
     wanted.resize(wanted.len().max(location + 1), gl::NONE);
-    wanted[location] = gl::COLOR_ATTACHMENT0 + output.location;
+    if let AttachmentPoint::Color(index) = attached.point {
+        wanted[location] = gl::COLOR_ATTACHMENT0 + u32::from(index);
+    }
     let list = |buffers: &[u32]| buffers.iter().map(|&buffer| Enum(buffer).to_string()).collect::<Vec<_>>().join(", ");
     let detail = format!(
         "shader output {location}, {}, goes nowhere: {} is not among the draw buffers of {}, which are {}",

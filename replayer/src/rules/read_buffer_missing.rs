@@ -32,6 +32,12 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
     let detail = format!("its read buffer GL_{point}{default} has no image");
     let violation = Violation::new(&RULE, detail, format!("glReadBuffer(GL_NONE), or attach an image at GL_{point}"));
     let change = Change::BeforeSeen(format!("glNamedFramebufferReadBuffer({}, GL_NONE)", framebuffer.name));
-    let causes = [buffer.by, framebuffer.last_set_up(), framebuffer.draw_buffers.by, framebuffer.first_bound];
+    let causes = [
+        framebuffer.emptied(point),
+        buffer.by,
+        framebuffer.last_set_up(),
+        framebuffer.draw_buffers.by,
+        framebuffer.first_bound,
+    ];
     Some(violation.status(gl::FRAMEBUFFER_INCOMPLETE_READ_BUFFER).because(causes).change(change))
 }

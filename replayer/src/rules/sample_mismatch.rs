@@ -1,7 +1,8 @@
 //! Every attachment must have the same number of samples, and agree on fixed sample locations.
 //!
 //! Depth and stencil are tested for each sample, so their images need the colour image's samples. Renderbuffers
-//! always have fixed locations, so a multisample texture beside one must ask for them too.
+//! always have fixed locations, so a multisample texture beside one must ask for them too. A profile also refuses counts that
+//! are equal only because this driver rounds them up.
 //!
 //! ```c
 //! // Faulty
@@ -15,11 +16,15 @@
 //!
 //! Specification: ARB_framebuffer_object, section 4.4.4.2; OpenGL 4.5, section 9.4.2.
 
+use std::cmp::Reverse;
+
 use fbscope_formats::gl;
 
 use super::allocation::Allocation;
 use super::{Change, Rule, Violation};
-use crate::gl::FramebufferView;
+use crate::gl::objects::Level;
+use crate::gl::{Attached, FramebufferView};
+use crate::model::AttachmentPoint;
 
 pub static RULE: Rule = Rule::error("sample-mismatch", include_str!("sample_mismatch.rs"));
 
@@ -29,16 +34,25 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
 }
 
 fn counts(view: FramebufferView<'_>) -> Option<Violation> {
-    let (first, first_level) = view.images().next()?;
-    let (odd, odd_level) = view.images().find(|(other, _)| other.samples() != first.samples())?;
+    // Requests that this driver rounded to one count stay apart on a device that has both.
+    let samples = |(attached, level): (&Attached, &Level)| match view.device.profile {
+        Some(_) if level.samples > 0 => view.device.samples_for(level.requested_samples.max(1)),
+        _ => attached.samples(),
+    };
+    // The count that most images have is the one meant. A packed image has one say.
+    let images = || view.images().filter(|(attached, _)| attached.point != AttachmentPoint::Stencil);
+    let votes = |image| Reverse(images().filter(|&other| samples(other) == samples(image)).count());
+    let model = view.images().min_by_key(|&image| votes(image))?;
+    let other = view.images().find(|&other| samples(other) != samples(model))?;
+    let ((first, first_level), (odd, odd_level)) = (model, other);
     let detail = format!(
         "its attachments disagree on samples: {} has {}, {} has {}",
         first.point,
-        first.samples(),
+        samples(model),
         odd.point,
-        odd.samples()
+        samples(other)
     );
-    let wanted = Allocation { samples: first.samples(), ..Allocation::of(odd_level) };
+    let wanted = Allocation { samples: samples(model), ..Allocation::of(odd_level) };
     let causes = [odd_level.allocated, first_level.allocated, odd.attachment.by];
     Some(Violation::new(&RULE, detail, wanted.call(view, odd)).at(odd).because(causes).change(wanted.change(view, odd)))
 }

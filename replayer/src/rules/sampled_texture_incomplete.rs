@@ -2,6 +2,7 @@
 //!
 //! A framebuffer needs only the attached level, so rendering succeeds. Sampling needs more: the default minification
 //! filter asks for mipmaps, integer formats ask for `GL_NEAREST`, and a cube map asks for all six faces.
+//! OpenGL ES filters neither depth nor 32-bit floats, and ES 2 and WebGL 1 repeat only sizes that are powers of two.
 //!
 //! ```c
 //! // Faulty: one level, and the default filter GL_NEAREST_MIPMAP_LINEAR.
@@ -14,17 +15,29 @@
 //!
 //! Specification: OpenGL 4.5, section 8.17.
 
+use fbscope_formats::gl;
+use fbscope_pixel::ComponentType;
+
 use super::{Change, Rule, Violation};
-use crate::diagnosis::Scene;
-use crate::gl::objects::TextureTarget;
+use crate::device::Device;
+use crate::diagnosis::{Scene, Sighting};
+use crate::gl::objects::{Flaw, Level, TextureTarget};
 use crate::gl::{Enum, Job, TextureUse};
+use crate::model::{Aspect, Severity};
 
 pub static RULE: Rule = Rule::warning("sampled-texture-incomplete", include_str!("sampled_texture_incomplete.rs"));
+
+/// Sampling parameters with their values.
+type Parameters = &'static [(u32, u32)];
+
+const UNFILTERED: Parameters = &[(gl::TEXTURE_MIN_FILTER, gl::NEAREST), (gl::TEXTURE_MAG_FILTER, gl::NEAREST)];
+const ONE_LEVEL: Parameters = &[(gl::TEXTURE_MIN_FILTER, gl::LINEAR)];
+const CLAMPED: Parameters = &[(gl::TEXTURE_WRAP_S, gl::CLAMP_TO_EDGE), (gl::TEXTURE_WRAP_T, gl::CLAMP_TO_EDGE)];
 
 pub fn check(scene: &mut Scene<'_>, job: &Job<'_>) {
     let Some(pipeline) = job.pipeline() else { return };
     for used in pipeline.textures.iter().filter(|used| used.reached) {
-        judge(scene, used, "reads as black");
+        judge(scene, used, "reads as black on");
     }
     // Fixed function has no sampler for an incomplete texture: it switches the unit off.
     if pipeline.fixed.iter().any(|(stage, _)| *stage == fbscope_glsl::Stage::Fragment) {
@@ -33,46 +46,102 @@ pub fn check(scene: &mut Scene<'_>, job: &Job<'_>) {
         {
             if let Some(target) = TextureTarget::ALL.into_iter().rev().find(|&target| enabled >> target as u16 & 1 != 0)
             {
-                judge(scene, &scene.machine.texture_use(unit, target, true), "switches its unit off");
+                judge(scene, &scene.machine.texture_use(unit, target, true), "switches off");
             }
         }
     }
 }
 
 fn judge(scene: &mut Scene<'_>, used: &TextureUse, effect: &str) {
-    let Some(flaw) = &used.flaw else { return };
     let (objects, texture) = (&scene.machine.objects, &scene.machine.objects.textures[used.id]);
-    if texture.images().all(|(_, level)| objects.images[level.image].needs.is_none()) {
+    let may_be_incomplete = used.flaw.is_some() || scene.machine.device().is_es() || !scene.profiles.is_empty();
+    if !may_be_incomplete || texture.images().all(|(_, level)| objects.images[level.image].needs.is_none()) {
         return;
     }
-    let (target, base) = (Enum(texture.kind().gl()), texture.base());
-    let filter = base.as_ref().ok().map(|base| {
-        if base.format.is_integer() || used.aspect == crate::model::Aspect::Stencil {
-            "GL_NEAREST"
-        } else {
-            "GL_LINEAR"
-        }
-    });
-    let names: &[&str] = if filter == Some("GL_NEAREST") {
-        &["GL_TEXTURE_MIN_FILTER", "GL_TEXTURE_MAG_FILTER"]
-    } else {
-        &["GL_TEXTURE_MIN_FILTER"]
-    };
-    let fix = filter.map_or_else(
-        || "allocate its base level, and every face, alike".into(),
-        |filter| {
-            names
-                .iter()
-                .map(|name| format!("glTexParameteri({target}, {name}, {filter})"))
-                .collect::<Vec<_>>()
-                .join("; ")
-        },
-    );
-    let detail = format!("{} was rendered to, but {effect} on unit {}: {}", texture.title(), used.unit, flaw.what);
-    let mut violation = Violation::new(&RULE, detail, fix).because(flaw.causes.iter().copied());
-    for (name, filter) in names.iter().filter_map(|name| Some((name, filter?))) {
-        violation =
-            violation.change(Change::BeforeSeen(format!("glTextureParameteri({}, {name}, {filter})", texture.name)));
+    let base = texture.base().ok().filter(|_| !texture.kind().is_multisample());
+    if let Some(flaw) = &used.flaw {
+        let cure = match base {
+            Some(base) if base.format.is_integer() || used.aspect == Aspect::Stencil => UNFILTERED,
+            Some(_) => ONE_LEVEL,
+            None => &[],
+        };
+        return scene.warn(violation(scene, used, effect, flaw, cure), None);
     }
-    scene.warn(violation, None);
+    let Some(base) = base else { return };
+    if let Some(limit) = es_limit(scene.machine.device(), used, &base) {
+        return scene.warn(violation(scene, used, effect, &limit.flaw, limit.cure), None);
+    }
+    for profile in scene.profiles {
+        let Some(limit) = es_limit(&profile.device(), used, &base) else { continue };
+        let severity = if limit.extension.is_some() { Severity::Note } else { Severity::Warning };
+        let sighting = scene.sighting(violation(scene, used, effect, &limit.flaw, limit.cure), None);
+        scene.report(Sighting { severity, profiles: vec![profile.name()], ..sighting });
+    }
+}
+
+/// A way of sampling that desktop GL allows and OpenGL ES does not.
+struct Limit {
+    flaw: Flaw,
+    cure: Parameters,
+    /// The extension that lifts it.
+    extension: Option<&'static str>,
+}
+
+fn es_limit(device: &Device, used: &TextureUse, base: &Level) -> Option<Limit> {
+    let sampling = used.sampling;
+    let blurring = [sampling.min_filter, sampling.mag_filter]
+        .into_iter()
+        .find(|filter| !matches!(filter.value, gl::NEAREST | gl::NEAREST_MIPMAP_NEAREST));
+    let is_sized_depth =
+        used.aspect == Aspect::Depth && !matches!(base.requested, gl::DEPTH_COMPONENT | gl::DEPTH_STENCIL);
+    let is_full_float = base.format.component_type() == ComponentType::Float && base.format.bits().red == 32;
+    let is_odd_sized = !device.es(3, 0) && !(base.width.is_power_of_two() && base.height.is_power_of_two());
+    let npot = (!device.is_webgl()).then_some("OES_texture_npot");
+    let (verb, by, cure, extension) = match blurring {
+        _ if !device.is_es() => return None,
+        Some(filter) if is_sized_depth && device.es(3, 0) && !used.view.sampler.compare => {
+            (format!("filter depth with {} unless it compares", Enum(filter.value)), filter.by, UNFILTERED, None)
+        }
+        Some(filter) if is_full_float => {
+            let verb = format!("filter {} with {}", base.format_name(), Enum(filter.value));
+            (verb, filter.by, UNFILTERED, Some("OES_texture_float_linear"))
+        }
+        _ if is_odd_sized && sampling.uses_mipmaps() => {
+            (format!("use mipmaps of a {} texture", base.size()), sampling.min_filter.by, ONE_LEVEL, npot)
+        }
+        _ if is_odd_sized && sampling.wrap[..2] != [gl::CLAMP_TO_EDGE; 2] => {
+            (format!("repeat a {} texture", base.size()), None, CLAMPED, npot)
+        }
+        _ => return None,
+    };
+    let without = extension.map_or_else(String::new, |extension| format!(" without {extension}"));
+    let flaw = Flaw::new(format!("{} cannot {verb}{without}", device.name()), [by, base.allocated]);
+    (!extension.is_some_and(|extension| device.has(extension))).then_some(Limit { flaw, cure, extension })
+}
+
+fn violation(scene: &Scene<'_>, used: &TextureUse, effect: &str, flaw: &Flaw, cure: Parameters) -> Violation {
+    let (texture, sampler) = (&scene.machine.objects.textures[used.id], scene.machine.context.unit(used.unit).sampler);
+    let target = Enum(texture.kind().gl());
+    let set = |call: &str| -> Vec<String> {
+        cure.iter().map(|&(name, value)| format!("{call}, {}, {})", Enum(name), Enum(value))).collect()
+    };
+    let call = if sampler.value.is_some() {
+        "glSamplerParameteri(sampler".into()
+    } else {
+        format!("glTexParameteri({target}")
+    };
+    let fix = match (cure, flaw.sound_to) {
+        ([], _) => "allocate its base level, with every face of a cube alike".into(),
+        (_, None) => set(&call).join("; "),
+        (_, Some(_)) => format!("{}, or glGenerateMipmap({target}) after rendering", set(&call).join("; ")),
+    };
+    let through = if sampler.value.is_some() { " through its sampler object" } else { "" };
+    let detail =
+        format!("{} was rendered to, but {effect} unit {}{through}: {}", texture.title(), used.unit, flaw.what);
+    // A sampler object's parameters replace the texture's, so binding it brought them.
+    let bound = sampler.by.filter(|_| sampler.value.is_some() && !cure.is_empty());
+    let (first, rest) = flaw.causes.split_at(flaw.causes.len().min(1));
+    let causes = first.iter().chain([&bound]).chain(rest).chain([&texture.created]).copied();
+    let changes = set(&format!("glTextureParameteri({}", texture.name)).into_iter().filter(|_| sampler.value.is_none());
+    changes.map(Change::BeforeSeen).fold(Violation::new(&RULE, detail, fix).because(causes), Violation::change)
 }

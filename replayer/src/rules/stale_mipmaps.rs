@@ -2,6 +2,7 @@
 //!
 //! Rendering changes only the attached level. The picture is right close up and shows its old self from afar until the
 //! mipmaps are generated again. It warns only when a texel that is really read differs from a fresh one.
+//! Levels that the program renders from larger ones count too; those with pictures of their own do not.
 //!
 //! ```c
 //! // Faulty
@@ -18,75 +19,91 @@
 //! Specification: ARB_framebuffer_object, section 3.8.8.
 
 use fbscope_formats::CallIndex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Change, Rule, Violation};
 use crate::DEFAULT_TOLERANCE;
 use crate::diagnosis::{Scene, Watcher};
-use crate::gl::objects::TextureTarget;
-use crate::gl::{Enum, Job, TextureUse};
-use crate::model::ImageId;
+use crate::gl::objects::{Object, Owner, TextureId, TextureTarget};
+use crate::gl::{Enum, Job};
+use crate::model::{Aspect, ImageId, ImageRef};
 
 pub static RULE: Rule = Rule::warning("stale-mipmaps", include_str!("stale_mipmaps.rs"));
 
-/// For each base image, the write after which its levels were last compared.
 #[derive(Default)]
-pub struct Watch(FxHashMap<ImageId, CallIndex>);
+pub struct Watch {
+    /// For each base image, the write after which its levels were last compared.
+    compared: FxHashMap<ImageId, CallIndex>,
+    /// The levels that were last rendered from a larger level of their own texture, and so stand for its picture.
+    derived: FxHashSet<ImageId>,
+}
 
 impl Watcher for Watch {
     fn before(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
-        let Some(pipeline) = job.pipeline().filter(|_| scene.rasterises) else { return };
-        for used in pipeline.textures.iter().filter(|used| used.reached && used.levels.len() > 1) {
-            // A draw into one of the texture's own levels is how mipmaps are rendered by hand.
-            if !pipeline
-                .setup
-                .attached
-                .iter()
-                .any(|attached| attached.reference().and_then(|image| used.level_of(image)).is_some())
-            {
-                self.compare(scene, used);
+        let owner = |image: ImageId| scene.machine.objects.images[image].owner;
+        let (sources, mut written) = (job.sources(), Vec::new());
+        job.each_written(|image| written.push((image, owner(image))));
+        for &(image, Owner { object, level }) in written.iter().filter(|(_, owner)| owner.level > 0) {
+            if sources.iter().map(|source| owner(source.id)).any(|read| read.object == object && read.level < level) {
+                self.derived.insert(image);
+            } else {
+                self.derived.remove(&image);
             }
+        }
+        // A job that writes one of the texture's own levels is how mipmaps are made.
+        let mipmapped = |source: &ImageRef| match owner(source.id) {
+            Owner { object: object @ Object::Texture(id), level: 1.. } => {
+                written.iter().all(|(_, owner)| owner.object != object).then_some((id, source.aspect))
+            }
+            _ => None,
+        };
+        let mut read: Vec<_> = sources.iter().filter(|_| scene.rasterises).filter_map(mipmapped).collect();
+        read.dedup();
+        for (id, aspect) in read {
+            self.compare(scene, id, aspect);
         }
     }
 }
 
 impl Watch {
-    fn compare(&mut self, scene: &mut Scene<'_>, used: &TextureUse) -> Option<()> {
-        let (images, texture) = (&scene.machine.objects.images, &scene.machine.objects.textures[used.id]);
-        let base = &images[used.levels[0].image];
+    fn compare(&mut self, scene: &mut Scene<'_>, id: TextureId, aspect: Aspect) -> Option<()> {
+        let (objects, texture) = (&scene.machine.objects, scene.machine.objects.textures.get(id)?);
+        let images = &objects.images;
+        // A program may raise the base level to sample one small level, which still stands for level 0.
+        let is_rendered =
+            |number: &u32| texture.whole_level(*number).is_some_and(|level| images[level.image].rendered.is_some());
+        let number = Some(0).filter(is_rendered).unwrap_or(texture.level_bounds().0);
+        let mut levels = (number..).map_while(|number| texture.whole_level(number));
+        let base_id = levels.next()?.image;
+        let base = &images[base_id];
         let written = base
             .written
             .filter(|&written| base.rendered == Some(written) || written.function.name().contains("Copy"))?;
         let is_stale = |image: ImageId| {
-            images[image].rendered.is_none() && images[image].written.is_some_and(|own| own.call < written.call)
+            let own = &images[image];
+            let stands_for_base = own.rendered != own.written || self.derived.contains(&image);
+            stands_for_base && own.written.is_some_and(|own| own.call < written.call)
         };
-        let stale: Vec<_> = used.levels[1..].iter().map(|level| (level.image, is_stale(level.image))).collect();
-        if stale.iter().all(|(_, is_stale)| !is_stale)
-            || self.0.insert(used.levels[0].image, written.call) == Some(written.call)
-        {
+        let stale: Vec<_> = levels.map(|level| (level.image, is_stale(level.image))).collect();
+        let &(first_stale, _) = stale.iter().find(|(_, is_stale)| *is_stale)?;
+        if self.compared.insert(base_id, written.call) == Some(written.call) {
             return None;
         }
-        let made = texture.mipmaps_made.or(images[used.levels[1].image].written);
         let detail = format!(
-            "{} is sampled from mipmaps that are older than the picture rendered to its level {}",
-            texture.title(),
-            used.base
+            "{} is read from mipmaps that are older than the picture rendered to its level {number}",
+            texture.title()
         );
         let fix = format!("glGenerateMipmap({}) after each rendering to it", Enum(texture.kind().gl()));
         let change = Change::BeforeSeen(format!("glGenerateTextureMipmap({})", texture.name));
+        let attaching = objects.attachments().find(|attachment| attachment.object == Object::Texture(id));
+        let causes = [images[first_stale].written, Some(written), attaching.and_then(|attachment| attachment.by)];
         let (mut fresh, volume) = (base.pixels.clone(), texture.kind() == TextureTarget::D3);
-        let mark =
-            scene.watch(Violation::new(&RULE, detail, fix).because([made, Some(written)]).change(change), None)?;
+        let mark = scene.watch(Violation::new(&RULE, detail, fix).because(causes).change(change), None)?;
         for (image, is_stale) in stale {
             fresh = fresh.downsample(volume).0.into();
-            if is_stale {
-                scene.machine.pixels_mut(image).mark_differing(
-                    used.aspect.raster(),
-                    fresh.region(),
-                    &fresh,
-                    DEFAULT_TOLERANCE,
-                    mark,
-                );
+            let pixels = scene.machine.pixels_mut(image);
+            if is_stale && pixels.region() == fresh.region() {
+                pixels.mark_differing(aspect.raster(), fresh.region(), &fresh, DEFAULT_TOLERANCE, mark);
             }
         }
         Some(())

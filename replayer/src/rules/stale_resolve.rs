@@ -35,8 +35,9 @@ struct Resolve {
     copy: ImageRef,
     rect: Rect,
     by: Stamp,
-    /// The first draw into the source since, unless the copy has been compared after it.
-    drawn: Option<Stamp>,
+    frame: u64,
+    /// The first draw into the source since, with its binding, unless the copy has been compared after it.
+    drawn: Option<(Stamp, Option<Stamp>)>,
     /// A draw into the source has sampled the copy, so the program wants the older picture.
     wanted_old: bool,
 }
@@ -52,12 +53,12 @@ impl Watcher for Watch {
         if !self.0.is_empty() {
             let read = scene.pictures_read(job);
             for known in &mut self.0 {
-                let draws_into_source = job.pipeline().is_some_and(|pipeline| {
-                    pipeline.setup.attached.iter().any(|attached| attached.holds(known.source) && job.changes(attached))
-                });
-                if draws_into_source {
+                // A clear that follows the resolve in its frame only prepares the next picture.
+                let paints = !matches!(job, Job::Clear(_)) || scene.machine.frame > known.frame;
+                let mut attached = job.target().into_iter().flat_map(|setup| &setup.attached);
+                if paints && attached.any(|attached| attached.holds(known.source) && job.changes(attached)) {
                     known.wanted_old |= read.contains(&known.copy);
-                    known.drawn.get_or_insert(now);
+                    known.drawn.get_or_insert((now, scene.machine.context.draw_framebuffer.by));
                 } else if read.contains(&known.copy) && scene.rasterises && !known.wanted_old {
                     known.compare(scene);
                 }
@@ -77,6 +78,7 @@ impl Watcher for Watch {
                 copy,
                 rect: blit.source_rect(),
                 by: now,
+                frame: scene.machine.frame,
                 drawn: None,
                 wanted_old: false,
             }));
@@ -86,13 +88,14 @@ impl Watcher for Watch {
 
 impl Resolve {
     fn compare(&mut self, scene: &mut Scene<'_>) -> Option<()> {
-        let (drawn, machine) = (self.drawn.take().filter(|_| self.copy.layer == 0)?, &*scene.machine);
+        let ((drawn, binding), machine) = (self.drawn.take().filter(|_| self.copy.layer == 0)?, &*scene.machine);
         let (copy, source) = (machine.picture_title(self.copy), machine.picture_title(self.source));
-        let detail = format!("{copy} is read, but was resolved from {source} before the latest drawing into that");
+        let detail =
+            format!("{copy} is read, and is out of date: {source} has been drawn to since it was resolved there");
         let fix = "resolve after the last draw into the multisampled framebuffer, in every frame";
         let fresh = resolve(&machine.objects.images[self.source.id].pixels, self.source.layer);
-        let mark =
-            scene.watch(Violation::new(&RULE, detail, fix.into()).because([Some(self.by), Some(drawn)]), None)?;
+        let mark = scene
+            .watch(Violation::new(&RULE, detail, fix.into()).because([Some(self.by), Some(drawn), binding]), None)?;
         scene.machine.pixels_mut(self.copy.id).mark_differing(
             self.copy.aspect.raster(),
             self.rect.in_layer(0),

@@ -56,8 +56,9 @@ impl Streaks {
 }
 
 impl Streak {
-    /// Whether most of what it made is still there.
+    /// Whether it leaves something behind for each frame, and more than a deletion put off for a few frames would.
     pub fn piles_up(&self) -> bool {
-        2 * self.deleted < self.made.saturating_sub(1)
+        let alive = self.made.saturating_sub(self.deleted);
+        alive >= self.frames && 5 * alive > 2 * self.made
     }
 }

@@ -18,7 +18,7 @@
 //! Specification: OpenGL 4.5, sections 17.3.5 and 17.3.6.
 
 use fbscope_formats::gl;
-use fbscope_pixel::{Format, Texel};
+use fbscope_pixel::{BaseFormat, Format, Texel};
 use fbscope_raster::{CompareFunc, Image};
 
 use super::{Change, Rule, Violation};
@@ -34,6 +34,8 @@ pub static RULE: Rule = Rule::warning("test-without-buffer", include_str!("test_
 pub struct Watch {
     frame: u64,
     buffers: Vec<(Option<ImageRef>, Image)>,
+    /// The depth and stencil values of the latest clears that gave any.
+    cleared: (Option<f32>, Option<u32>),
 }
 
 const MAX_BUFFERS: usize = 8;
@@ -48,7 +50,10 @@ impl Watcher for Watch {
             self.buffers.clear();
         }
         match job {
-            Job::Clear(clear) => self.buffers.retain(|(target, _)| *target != identity(&clear.setup)),
+            Job::Clear(clear) => {
+                self.cleared = (clear.depth.or(self.cleared.0), clear.stencil.or(self.cleared.1));
+                self.buffers.retain(|(target, _)| *target != identity(&clear.setup));
+            }
             Job::Draw(draw) if !draw.pipeline.setup.attached.is_empty() => self.draw(scene, draw),
             _ => {}
         }
@@ -79,13 +84,17 @@ impl Watch {
             (lacks_stencil, "stencil", Setting::StencilTest, report.failed_stencil),
         ];
         for (_, test, setting, hidden) in tests.into_iter().filter(|test| test.0) {
-            let violation = violation(scene, setup, test, hidden).because([scene.machine.context.render.by(setting)]);
             let framebuffer = &scene.machine.objects.framebuffers[setup.id];
-            scene.warn_if(
-                hidden > 0,
-                violation.because([framebuffer.last_set_up(), framebuffer.first_bound]),
-                Some(setup),
-            );
+            let point = if setting == Setting::DepthTest { AttachmentPoint::Depth } else { AttachmentPoint::Stencil };
+            let enabled = scene.machine.context.render.by(setting);
+            // Stencil comes with the depth image, so the call that attached or allocated that one left it out.
+            let depth = setup.at(AttachmentPoint::Depth).map(|depth| (depth.attachment.by, depth.allocated()));
+            let causes = match depth {
+                Some((attaching, allocation)) => [enabled, attaching, allocation],
+                None => [enabled, framebuffer.last_set_up(), framebuffer.first_bound],
+            };
+            let violation = violation(scene, setup, test, hidden).because([framebuffer.emptied(point)]).because(causes);
+            scene.warn_if(hidden > 0, violation, Some(setup));
         }
     }
 
@@ -96,11 +105,14 @@ impl Watch {
                 &scene.machine.context.render,
                 Image::new(Format::from_gl(gl::DEPTH24_STENCIL8)?, setup.width, setup.height, 1, 0),
             );
-            buffer.fill(
-                buffer.region(),
-                Texel::from_depth_stencil(render.clear_depth, render.clear_stencil),
-                [true; 4],
-            );
+            // The far end for the test in force, whatever an earlier pass was cleared to.
+            let depth = match render.state.depth.func {
+                CompareFunc::Greater | CompareFunc::GreaterEqual => 0.0,
+                CompareFunc::Less | CompareFunc::LessEqual => 1.0,
+                _ => self.cleared.0.unwrap_or(render.clear_depth),
+            };
+            let stencil = self.cleared.1.unwrap_or(render.clear_stencil);
+            buffer.fill(buffer.region(), Texel::from_depth_stencil(depth, stencil), [true; 4]);
             self.buffers.truncate(MAX_BUFFERS - 1);
             self.buffers.insert(0, (identity(setup), buffer));
         }
@@ -121,9 +133,18 @@ fn violation(scene: &Scene<'_>, setup: &Setup, test: &str, hidden: u64) -> Viola
         ("GL_DEPTH24_STENCIL8", "GL_DEPTH_STENCIL_ATTACHMENT")
     };
     let (Setup { width, height, samples, .. }, objects) = (setup, &scene.machine.objects);
-    let fix = format!(
-        "attach a {width}×{height} {format} renderbuffer at {point}, and clear it; or switch the test off for this pass"
-    );
+    let sampling = if *samples > 0 { format!(" with {samples} samples") } else { String::new() };
+    let packed = setup
+        .attached
+        .iter()
+        .find(|attached| attached.image().is_some_and(|level| level.format.base() == BaseFormat::DepthStencil));
+    let image = match packed {
+        Some(packed) => objects.title(packed.attachment.object),
+        None => format!("a {width}×{height} {format} renderbuffer{sampling}"),
+    };
+    let point = if packed.is_some() { "GL_DEPTH_STENCIL_ATTACHMENT" } else { point };
+    let format = if packed.is_some() { "GL_DEPTH24_STENCIL8" } else { format };
+    let fix = format!("attach {image} at {point}, and clear it; or switch the test off for this pass");
     let (name, framebuffer) = (0x7000_0000 + setup.id.0, objects.framebuffers[setup.id].name);
     let calls = [
         format!("glCreateRenderbuffers(1, [{name}])"),

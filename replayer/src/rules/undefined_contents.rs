@@ -2,7 +2,8 @@
 //!
 //! Storage allocated without data holds whatever was in that memory: often zeros on a quiet desktop, and parts of
 //! other pictures elsewhere. The replay follows such texels through sampling, blending, depth tests, blits and copies,
-//! and warns only when they show. A window that is itself never cleared is a note.
+//! and warns only when they show. A shader may sample them and ignore them. A window that is itself never cleared is a
+//! note, and so is an image whose red, green and blue are written through colour masks.
 //!
 //! ```c
 //! // Faulty: the sprite covers only the middle of the canvas.
@@ -17,52 +18,119 @@
 //! Specification: OpenGL 4.5, sections 8.5, 9.2.4 and 17.4.4.
 
 use fbscope_raster::Report;
+use rustc_hash::FxHashMap;
 
+use super::unused_samples::UnusedSamples;
 use super::{Change, Rule, Violation};
 use crate::diagnosis::{Scene, Sighting, Watcher};
-use crate::gl::objects::Object;
-use crate::gl::{Job, Origin, Reason, Stamp};
-use crate::model::Severity;
+use crate::gl::objects::{Object, Owner};
+use crate::gl::{Attached, Job, Origin, Reason, Setup, Stamp};
+use crate::model::{Aspect, Severity};
 
 pub static RULE: Rule = Rule::warning("undefined-contents", include_str!("undefined_contents.rs"));
 
+const MAX_IMAGES: usize = 1024;
+
 #[derive(Default)]
-pub struct Watch;
+pub struct Watch {
+    /// For each image that held unwritten texels at the time, the latest clear of its framebuffer that left it out.
+    left_out: FxHashMap<Owner, Stamp>,
+    /// The channels of each image that have been written through a partial colour mask. Marks know no channels.
+    channels: FxHashMap<Owner, [bool; 4]>,
+    unused: UnusedSamples,
+}
 
 impl Watcher for Watch {
+    fn before(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
+        self.unused.before(scene, job);
+    }
+
     fn after(&mut self, scene: &mut Scene<'_>, job: &Job<'_>, report: &Report) {
+        self.unused.after(scene, job, report);
+        self.note_channels(scene, job);
         let reach = match job {
             Job::Present(_) => "reach the window",
             Job::Read(_) => "are read back",
+            Job::Clear(clear) => return self.note_left_out(scene, job, &clear.setup),
             _ => return,
         };
         for read in &report.marks_read {
-            let Some(origin) = scene.machine.marks.origin(read.mark).cloned() else { continue };
-            let (state, fix, severity) = match origin.reason {
-                Reason::Allocated => {
-                    ("never written", "clear it before its first use, or draw over all of it", Severity::Warning)
-                }
-                Reason::Invalidated => (
-                    "invalidated",
-                    "invalidate it only after its last use, or clear it before the next",
-                    Severity::Warning,
-                ),
-                Reason::NewWindow if scene.machine.last_drawn.is_some() => {
-                    ("never written", "clear the window before drawing", Severity::Note)
-                }
-                _ => continue,
-            };
-            let detail = format!("texels of {} that were {state} {reach}", origin.title);
-            let violation = Violation::new(&RULE, detail, fix.into())
-                .because([Some(origin.by), attaching(scene, &origin)])
-                .change(clearing(scene, &origin));
-            scene.report(Sighting {
-                severity,
-                symptom_of: Some(origin.owner.object),
-                ..scene.sighting(violation, None)
-            });
+            if let Some(origin) = scene.machine.marks.origin(read.mark).cloned() {
+                self.report(scene, &origin, reach);
+            }
         }
     }
+}
+
+impl Watch {
+    fn note_channels(&mut self, scene: &Scene<'_>, job: &Job<'_>) {
+        let setup = job.target().filter(|_| !matches!(job, Job::Blit(_)) && self.channels.len() < MAX_IMAGES);
+        for (output, attached) in setup.into_iter().flat_map(|setup| setup.routed()) {
+            let mask = scene.machine.context.render.state.colors[output as usize].mask;
+            if let Some(level) = attached.image().filter(|_| mask != [true; 4] && job.changes(attached)) {
+                let written = self.channels.entry(scene.machine.objects.images[level.image].owner).or_default();
+                written.iter_mut().zip(mask).for_each(|(written, on)| *written |= on);
+            }
+        }
+    }
+
+    fn note_left_out(&mut self, scene: &Scene<'_>, job: &Job<'_>, setup: &Setup) {
+        for level in setup.attached.iter().filter(|attached| !job.changes(attached)).filter_map(Attached::image) {
+            let storage = &scene.machine.objects.images[level.image];
+            if storage.pixels.has_marks() && self.left_out.len() < MAX_IMAGES {
+                self.left_out.insert(storage.owner, scene.machine.now);
+            }
+        }
+    }
+
+    fn report(&self, scene: &mut Scene<'_>, origin: &Origin, reach: &str) {
+        let (objects, Owner { object, level }) = (&scene.machine.objects, origin.owner);
+        let attaching = attaching(scene, origin);
+        let is_tested = objects
+            .framebuffers
+            .iter()
+            .flat_map(|(_, framebuffer)| &framebuffer.attachments)
+            .any(|(point, attachment)| attachment.object == object && point.aspect() != Aspect::Color);
+        let (state, fix) = match origin.reason {
+            Reason::Allocated if level > 0 => {
+                ("never written", "call glGenerateMipmap after rendering, or draw that level")
+            }
+            Reason::Allocated if is_tested => {
+                ("never written", "clear its depth and stencil before testing against them")
+            }
+            Reason::Allocated if attaching.is_none() => {
+                ("never written", "give it data, or attach it and draw to it, before its first use")
+            }
+            Reason::Allocated => ("never written", "clear it before its first use, or draw over all of it"),
+            Reason::Invalidated => {
+                ("invalidated", "invalidate it only after its last use, or clear it before the next")
+            }
+            Reason::NewWindow if scene.machine.last_drawn.is_some() => {
+                ("never written", "clear the window before drawing")
+            }
+            _ => return,
+        };
+        let part = if level > 0 { format!("level {level} of ") } else { String::new() };
+        let effect = if is_tested { "decide pixels that " } else { "" };
+        let detail = format!("texels of {part}{} that were {state} {effect}{reach}", origin.title);
+        let violation = Violation::new(&RULE, detail, fix.into())
+            .because([Some(origin.by), self.left_out.get(&origin.owner).copied(), attaching])
+            .change(clearing(scene, origin));
+        let has_color = self.channels.get(&origin.owner).is_some_and(|written| written[..3] == [true; 3]);
+        scene.report(Sighting {
+            severity: if origin.reason == Reason::NewWindow || has_color { Severity::Note } else { Severity::Warning },
+            symptom_of: Some(object),
+            is_orphan: attaching.is_none() && is_blank(scene, object),
+            ..scene.sighting(violation, None)
+        });
+    }
+}
+
+/// Whether nothing has written any of a texture.
+fn is_blank(scene: &Scene<'_>, object: Object) -> bool {
+    let (objects, Object::Texture(id)) = (&scene.machine.objects, object) else { return false };
+    let mut levels = objects.textures.get(id).into_iter().flat_map(|texture| texture.images());
+    levels.all(|(_, level)| objects.images[level.image].written.is_none_or(|by| Some(by) == level.allocated))
 }
 
 /// The latest call that attached the image's object.

@@ -17,6 +17,7 @@
 //! Specification: ARB_framebuffer_object, section 4.4.4.2; OpenGL ES 3.0, section 4.4.4.2.
 
 use fbscope_formats::{Api, gl};
+use fbscope_pixel::{BaseFormat, ComponentType, Format};
 
 use super::allocation::Allocation;
 use super::{Change, Rule, Violation};
@@ -37,7 +38,8 @@ pub fn check(view: FramebufferView<'_>) -> Option<Violation> {
         None => None,
     });
     let repeated = device.is_webgl().then(|| repeated_color(view)).flatten();
-    let violation = Violation::merge([separate, repeated, several_colors(view)].into_iter().flatten())?;
+    let violation =
+        Violation::merge([separate, repeated, several_colors(view), optional_format(view)].into_iter().flatten())?;
     Some(violation.status(gl::FRAMEBUFFER_UNSUPPORTED))
 }
 
@@ -55,6 +57,16 @@ pub fn explain(view: FramebufferView<'_>) -> Violation {
     violation.status(gl::FRAMEBUFFER_UNSUPPORTED)
 }
 
+/// Some drivers call a format that they cannot render to unsupported. The finding then gives the status that the
+/// program saw, with the same reason.
+pub fn adopt(violations: &mut [Violation]) {
+    if let [only] = violations
+        && only.rule.name == super::attachment_not_renderable::RULE.name
+    {
+        (only.rule, only.status) = (&RULE, gl::FRAMEBUFFER_UNSUPPORTED);
+    }
+}
+
 /// Whether nothing in a set-up gives a driver reason to refuse it.
 pub fn is_ordinary(view: FramebufferView<'_>) -> bool {
     separate_depth_and_stencil(view).is_none() && unusual_format(view).is_none()
@@ -67,9 +79,12 @@ fn separate_depth_and_stencil(view: FramebufferView<'_>) -> Option<Violation> {
     }
     let detail =
         format!("depth and stencil are separate images: {} and {}", view.describe(depth), view.describe(stencil));
-    let packed = fbscope_pixel::Format::from_gl(gl::DEPTH24_STENCIL8)?;
+    let packed = Format::from_gl(gl::DEPTH24_STENCIL8)?;
     let wanted = Allocation { format: packed, ..Allocation::of(depth.image()?) };
-    let fix = format!("attach one packed image at both points: {}", wanted.call(view, depth));
+    let fix = match depth.image()?.format.base().has_stencil() {
+        true => format!("attach {} at GL_STENCIL_ATTACHMENT too", view.objects.title(depth.attachment.object)),
+        false => format!("attach one packed image at both points: {}", wanted.call(view, depth)),
+    };
     let mut violation = Violation::new(&RULE, detail, fix).at(depth).at(stencil);
     if let Object::Renderbuffer(id) = depth.attachment.object {
         let (framebuffer, name) = (view.framebuffer.name, view.objects.renderbuffers[id].name);
@@ -100,6 +115,26 @@ fn several_colors(view: FramebufferView<'_>) -> Option<Violation> {
     let detail = format!("it uses {}, and {} has only COLOR_ATTACHMENT0", extra.point, view.device.name());
     let violation = Violation::new(&RULE, detail, "render each output in a pass of its own".into());
     Some(violation.at(extra).because([extra.attachment.by]).lifted_by(extension.to_owned()))
+}
+
+/// Desktop GL may render to signed normalised and three-channel formats, but requires them only for sampling.
+fn optional_format(view: FramebufferView<'_>) -> Option<Violation> {
+    view.device.profile.filter(|profile| matches!(profile, Profile::Gl3 | Profile::Gl4))?;
+    let (odd, level) = view.images().find(|(attached, level)| {
+        let format = level.format;
+        let is_usual = matches!(format.gl(), gl::RGB | gl::RGB8 | gl::RGB565 | gl::R11F_G11F_B10F);
+        (format.component_type() == ComponentType::Snorm || format.base() == BaseFormat::Rgb && !is_usual)
+            && view.device.renders(format, attached.point.aspect(), attached.holder()) == Support::Yes
+    })?;
+    let format = view.device.nearest_renderable(level.format, Aspect::Color, odd.holder())?;
+    let detail = format!("{} has a format that no driver has to render to", view.describe(odd));
+    let violation = Violation::new(&RULE, detail, Allocation { format, ..Allocation::of(level) }.call(view, odd));
+    Some(
+        violation
+            .at(odd)
+            .because([level.allocated])
+            .lifted_by(format!("a driver that renders to {}", level.format_name())),
+    )
 }
 
 /// A format outside those that every current driver renders to.

@@ -19,64 +19,88 @@
 
 use fbscope_raster::Rect;
 
+use super::attachment_size_differs::is_intended_size;
 use super::{Change, Rule, Violation};
 use crate::diagnosis::{Scene, Watcher};
-use crate::gl::{Job, Setting, Stamp};
+use crate::gl::objects::FramebufferId;
+use crate::gl::{Job, Setting, Setup, Stamp};
 
 pub static RULE: Rule = Rule::warning("viewport-mismatch", include_str!("viewport_mismatch.rs"));
 
-/// The latest viewport call, with the title of a target that it fitted exactly.
 #[derive(Default)]
-pub struct Watch(Option<(Option<Stamp>, String)>);
+pub struct Watch(Option<Served>);
+
+/// The target that the latest viewport call was for: one that it fitted exactly, or else the first drawn to.
+struct Served {
+    by: Option<Stamp>,
+    target: FramebufferId,
+    title: String,
+    whole: Rect,
+}
 
 impl Watcher for Watch {
     fn before(&mut self, scene: &mut Scene<'_>, job: &Job<'_>) {
         let Some(setup) = job.target() else { return };
-        let (context, whole) = (&scene.machine.context, Rect::sized(setup.width, setup.height));
-        let (viewport, by, binding) =
-            (context.render.state.viewport.rect(), context.render.by(Setting::Viewport), context.draw_framebuffer.by);
-        if viewport == whole {
-            if self.0.as_ref().is_none_or(|(known, _)| *known != by) {
-                self.0 = Some((by, scene.title(setup)));
-            }
-            return;
+        let (render, whole) = (&scene.machine.context.render, Rect::sized(setup.width, setup.height));
+        let (viewport, by) = (render.state.viewport.rect(), render.by(Setting::Viewport));
+        let maps = matches!(job, Job::Draw(_)) && !render.state.rasterizer_discard;
+        self.0.take_if(|served| served.by != by || (viewport == whole && served.whole != whole));
+        if self.0.is_none() && (maps || viewport == whole) {
+            self.0 = Some(Served { by, target: setup.id, title: scene.title(setup), whole });
         }
-        // Where attachments differ in size and the viewport fits one, that difference is the fault.
-        let fits_one =
-            setup.attached.iter().filter_map(|attached| attached.image()).any(|level| level.region().rect == viewport);
-        if !matches!(job, Job::Draw(_)) || fits_one {
-            return;
-        }
-        let meant_for =
-            self.0.as_ref().filter(|(known, _)| *known == by).map(|(_, title)| title.clone()).or_else(|| {
-                let id = context.render.viewport_target.or(by.is_none().then_some(context.defaults[0]))?;
-                scene.machine.objects.framebuffers.get(id)?;
-                let other = scene.machine.judge(id);
-                (Rect::sized(other.width, other.height) == viewport).then(|| scene.title(&other))
-            });
-        let is_lopsided = !whole.covers(viewport) && !viewport.covers(whole);
-        let (title, size) = (scene.title(setup), format!("{}×{}", setup.width, setup.height));
-        let origin = match &meant_for {
-            Some(other) if *other == title => ", which was its size before".into(),
-            Some(other) => format!(", as it was for {other}"),
-            None if viewport.is_empty() && by.is_none() => ", as a context without a surface begins".into(),
-            None => String::new(),
+        // Where attachments differ in size and the viewport fits the size meant, that difference is the fault.
+        let fits_one = || {
+            let mut fitted = setup
+                .attached
+                .iter()
+                .filter(|attached| attached.image().is_some_and(|level| level.region().rect == viewport));
+            fitted.any(|attached| is_intended_size(scene, setup, attached))
         };
+        if viewport == whole || !maps || fits_one() {
+            return;
+        }
+        let origin = self.origin(scene, setup, viewport);
+        let is_lopsided = !whole.covers(viewport) && !viewport.covers(whole);
+        let Rect { x, y, width, height } = viewport;
         let detail = format!(
-            "{title} is {size}, and the viewport is {}×{} at {},{}{origin}",
-            viewport.width, viewport.height, viewport.x, viewport.y
+            "{} is {}×{}, and the viewport is {width}×{height} at {x},{y}{}",
+            scene.title(setup),
+            setup.width,
+            setup.height,
+            origin.as_ref().map_or_else(String::new, |origin| format!(", {origin}"))
         );
         let fix = format!("glViewport(0, 0, {}, {})", setup.width, setup.height);
-        let mut violation = Violation::new(&RULE, detail, format!("{fix} after binding it")).because([
-            by,
-            binding,
-            setup.attached.first().and_then(|first| first.allocated()),
-        ]);
-        violation = violation.change(Change::BeforeSeen(fix));
-        scene.warn_if(
-            meant_for.is_some() || is_lopsided || (viewport.is_empty() && by.is_none()),
-            violation,
-            Some(setup),
-        );
+        // The target got its size from the latest of the calls that attached or allocated its image.
+        let sized = setup.attached.first().into_iter().flat_map(|first| [first.attachment.by, first.allocated()]);
+        let causes = [by, scene.machine.context.draw_framebuffer.by, sized.flatten().max_by_key(|by| by.call)];
+        let violation = Violation::new(&RULE, detail, format!("{fix} before drawing to it")).because(causes);
+        scene.warn_if(origin.is_some() || is_lopsided, violation.change(Change::BeforeSeen(fix)), Some(setup));
+    }
+}
+
+impl Watch {
+    /// A clause on the target of another size that the viewport was set for, if there is one.
+    fn origin(&self, scene: &Scene<'_>, setup: &Setup, viewport: Rect) -> Option<String> {
+        let (context, whole) = (&scene.machine.context, Rect::sized(setup.width, setup.height));
+        if let Some(served) = self.0.as_ref().filter(|served| served.whole != whole) {
+            return Some(match served.target == setup.id {
+                true => format!("as it was when that was {}×{}", served.whole.width, served.whole.height),
+                false => format!("as it was for {}", served.title),
+            });
+        }
+        if viewport.is_empty() && context.render.by(Setting::Viewport).is_none() {
+            return Some("as a context without a surface begins".into());
+        }
+        let fitted = |id: FramebufferId| {
+            scene.machine.objects.framebuffers.get(id)?;
+            let other = scene.machine.judge(id);
+            (Rect::sized(other.width, other.height) == viewport).then(|| scene.title(&other))
+        };
+        let window = context.defaults[0];
+        if let Some(bound) = fitted(context.render.viewport_target.unwrap_or(window)) {
+            return Some(format!("as it was for {bound}"));
+        }
+        // A part of a larger target may well have the window's size, but nobody crops a picture to a smaller one so.
+        (viewport.covers(whole) && fitted(window).is_some()).then(|| "which is the size of the window".into())
     }
 }

@@ -23,6 +23,8 @@ pub struct Violation {
     pub changes: Vec<Change>,
     /// The refused calls that this violation explains, so that they need no finding of their own.
     pub absorbs: Vec<Stamp>,
+    /// An image that the program meant to draw to is not attached, and so stays empty.
+    pub misses_image: bool,
 }
 
 /// One step of a fix.
@@ -41,7 +43,7 @@ pub enum Change {
 impl Violation {
     pub fn new(rule: &'static Rule, detail: String, fix: String) -> Self {
         let (causes, points, changes, absorbs) = Default::default();
-        Self { rule, status: 0, detail, fix, causes, points, lifted_by: None, changes, absorbs }
+        Self { rule, status: 0, detail, fix, causes, points, lifted_by: None, changes, absorbs, misses_image: false }
     }
 
     pub fn status(self, status: u32) -> Self {
@@ -66,6 +68,10 @@ impl Violation {
     pub fn change(mut self, change: impl Into<Option<Change>>) -> Self {
         self.changes.extend(change.into());
         self
+    }
+
+    pub fn missing_an_image(self) -> Self {
+        Self { misses_image: true, ..self }
     }
 
     pub fn lifted_by(self, condition: impl Into<Option<String>>) -> Self {

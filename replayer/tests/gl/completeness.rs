@@ -1,11 +1,10 @@
-//! Completeness rules, refused calls and profiles, beyond what the sample programs show.
+//! Completeness rules and refused calls, beyond what the sample programs show.
 
 use fbscope_replayer::{Profile, Severity};
 
 use crate::*;
 
 const ASK: &str = "glCheckFramebufferStatus(GL_FRAMEBUFFER),";
-const CLEAR: &str = "glClear(GL_COLOR_BUFFER_BIT),";
 
 #[test]
 fn independent_faults_are_all_reported() {
@@ -128,40 +127,31 @@ fn the_drivers_unsupported_is_adopted_and_explained() {
     assert_eq!(finding.fix, "glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA32F, 8, 8)");
 }
 
-/// Each profile's verdict as a letter: complete, complete on a condition, or incomplete.
-fn verdicts(calls: &str) -> String {
-    let options = CheckOptions { profiles: Profile::ALL.to_vec(), allow: Vec::new() };
-    let matrix = session(&format!("{calls} {CLEAR}")).check(&options).unwrap().matrix;
-    let letter = |verdict: &fbscope_replayer::Verdict| match (verdict.complete, verdict.conditions.is_empty()) {
-        (true, true) => 'y',
-        (true, false) => '?',
-        (false, _) => 'n',
-    };
-    matrix[0].verdicts.iter().map(letter).collect()
+#[test]
+fn a_format_that_the_driver_calls_unsupported_has_that_status() {
+    let target = format!("{TARGET} glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGB9_E5, 8, 8),");
+    assert_fault(&format!("{target} {ASK}"), "attachment-not-renderable", "glTexStorage2D");
+    let answered = format!("{target} glCheckFramebufferStatus(GL_FRAMEBUFFER, result: GL_FRAMEBUFFER_UNSUPPORTED),");
+    let finding = assert_fault(&answered, "unsupported-combination", "glTexStorage2D");
+    assert_eq!(finding.status, Some("GL_FRAMEBUFFER_UNSUPPORTED"));
 }
 
 #[test]
-fn each_profile_names_its_own_extension() {
-    let depth = "glBindTexture(GL_TEXTURE_2D, 2), glTexStorage2D(GL_TEXTURE_2D, 1, GL_DEPTH_COMPONENT16, 8, 8), glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, 2, 0),";
-    let notes = findings_under(&[Profile::Gles2, Profile::WebGl1], &format!("{TARGET} {depth} {CLEAR}"));
-    assert!(notes[0].message.contains("needs OES_depth_texture under gles2:"), "{}", notes[0].message);
-    assert!(notes[1].message.contains("needs WEBGL_depth_texture under webgl1:"), "{}", notes[1].message);
+fn a_probe_absorbs_its_refused_allocation() {
+    let depth = |name, samples| renderbuffer(name, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", samples, 8);
+    assert_clean(&format!("{TARGET} {} {ASK} {} {ASK} {CLEAR}", depth(1, 64), depth(2, 0)));
 }
 
 #[test]
-fn the_profiles_differ_as_their_specifications_do() {
-    let with = |point, format, side| format!("{TARGET} {}", renderbuffer(1, point, format, 0, side));
-    // gl2-ext, gl3, gl4, gles2, gles3, webgl1, webgl2
-    assert_eq!(verdicts(TARGET), "yyyyyyy");
-    assert_eq!(verdicts(&with("GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT16", 16)), "nyynynn");
-    assert_eq!(verdicts(&with("GL_COLOR_ATTACHMENT1", "GL_RGB5_A1", 8)), "nyy?y?y");
-    assert_eq!(verdicts(&with("GL_COLOR_ATTACHMENT0", "GL_RGBA16F", 8)), "?yy????");
-    assert_eq!(verdicts(&with("GL_COLOR_ATTACHMENT0", "GL_R32UI", 8)), "nyynyny");
-    assert_eq!(verdicts(&format!("{TARGET} glDrawBuffer(GL_COLOR_ATTACHMENT1),")), "nnyyyyy");
-    let stencil = renderbuffer(2, "GL_STENCIL_ATTACHMENT", "GL_STENCIL_INDEX8", 0, 8);
-    assert_eq!(verdicts(&format!("{} {stencil}", with("GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT16", 8))), "????nnn");
-    let face = "glBindTexture(GL_TEXTURE_CUBE_MAP, 2),
-        glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X, 0, GL_RGBA8, 8, 8, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL),
-        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_CUBE_MAP_POSITIVE_X, 2, 0),";
-    assert_eq!(verdicts(&format!("{TARGET} {face}")), "yyyynnn");
+fn the_odd_attachment_is_the_one_outvoted() {
+    let [second, depth] = [(1, "GL_COLOR_ATTACHMENT1", "GL_RGBA8"), (2, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24")]
+        .map(|(name, point, format)| renderbuffer(name, point, format, 4, 8));
+    assert_fault(&format!("{TARGET} {second} {depth} {ASK}"), "sample-mismatch", "glTexImage2D");
+}
+
+#[test]
+fn a_refused_attach_absorbs_the_test_that_lacks_its_buffer() {
+    let depth = renderbuffer(1, "GL_DEPTH_COMPONENT", "GL_DEPTH_COMPONENT24", 0, 8);
+    let calls = format!("{TARGET} {depth} glEnable(GL_DEPTH_TEST), {COVER} glTranslatef(0, 0, 0.5), {COVER}");
+    assert_fault(&calls, "call-rejected", "glFramebufferRenderbuffer");
 }

@@ -1,9 +1,12 @@
 //! GL's behaviour, a few lines of RON at a time.
 
 mod completeness;
+mod contents;
 mod docs;
 mod drawing;
 mod history;
+mod left_over;
+mod profiles;
 mod robustness;
 mod seeking;
 mod warnings;
@@ -20,6 +23,8 @@ const TARGET: &str = "
     glGenFramebuffers(2, [1, 2]),
     glBindFramebuffer(GL_FRAMEBUFFER, 1),
     glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 1, 0),";
+
+const CLEAR: &str = "glClear(GL_COLOR_BUFFER_BIT),";
 
 /// Covers the viewport with the current colour.
 const COVER: &str = "glRectf(-1, -1, 1, 1),";
@@ -43,7 +48,7 @@ fn renderbuffer(name: u32, point: &str, format: &str, samples: u32, side: u32) -
 
 /// Links and uses a program that has only this fragment shader.
 fn fragment_program(source: &str) -> String {
-    format!(r##"glCreateShaderProgramv(GL_FRAGMENT_SHADER, 1, r#"{source}"#, result: 9), glUseProgram(9),"##)
+    format!(r###"glCreateShaderProgramv(GL_FRAGMENT_SHADER, 1, r##"{source}"##, result: 9), glUseProgram(9),"###)
 }
 
 fn capture(calls: &str) -> Capture {

@@ -1,8 +1,6 @@
-//! Each warning's condition, from both sides.
+//! The conditions of the warnings about attachments, outputs and habits, each from both sides.
 
 use crate::*;
-
-const CLEAR: &str = "glClear(GL_COLOR_BUFFER_BIT),";
 
 #[test]
 fn a_feedback_loop_depends_on_the_levels_that_can_be_sampled() {
@@ -15,53 +13,6 @@ fn a_feedback_loop_depends_on_the_levels_that_can_be_sampled() {
     assert_clean(&format!("{level_1} {COVER}"));
     assert_fault(&format!("{mipmapped} {COVER}"), "feedback-loop", "glBindTexture");
     assert_clean(&format!("{mipmapped} glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, 0), {COVER}"));
-}
-
-#[test]
-fn undefined_texels_matter_only_where_they_show() {
-    let half = format!("{TARGET} glRectf(-1, -1, 0, 1),");
-    assert_clean(&format!("{half} glReadPixels(0, 0, 4, 8, GL_RGBA, GL_UNSIGNED_BYTE, NULL),"));
-    assert_fault(&format!("{half} {SHOW}"), "undefined-contents", "glTexImage2D");
-    let discard = "glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, [GL_COLOR_ATTACHMENT0]),";
-    assert_fault(&format!("{TARGET} {CLEAR} {discard} {SHOW}"), "undefined-contents", "glInvalidateFramebuffer");
-}
-
-#[test]
-fn undefined_depth_spreads_to_colour() {
-    let depth = renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 0, 8);
-    let calls = format!("{TARGET} {depth} {CLEAR} glEnable(GL_DEPTH_TEST), {COVER} glDisable(GL_DEPTH_TEST), {SHOW}");
-    assert_fault(&calls, "undefined-contents", "glRenderbufferStorageMultisample");
-}
-
-#[test]
-fn a_resolve_is_stale_only_if_drawing_changed_the_picture_since() {
-    let multisampled = renderbuffer(1, "GL_COLOR_ATTACHMENT0", "GL_RGBA8", 4, 8);
-    let resolve = "glBlitNamedFramebuffer(2, 1, 0, 0, 8, 8, 0, 0, 8, 8, GL_COLOR_BUFFER_BIT, GL_NEAREST),";
-    let drawn = format!("{TARGET} glBindFramebuffer(GL_FRAMEBUFFER, 2), {multisampled} {CLEAR} {COVER} {resolve}");
-    assert_fault(&format!("{drawn} glColor3f(1, 0, 0), {COVER} {SHOW}"), "stale-resolve", "glBlitNamedFramebuffer");
-    assert_clean(&format!("{drawn} {COVER} {SHOW}"));
-    assert_clean(&format!("{drawn} glColor3f(1, 0, 0), {COVER} {resolve} {SHOW}"));
-}
-
-#[test]
-fn a_scissor_set_for_the_clear_is_intended() {
-    let scissor =
-        format!("{TARGET} {CLEAR} glEnable(GL_SCISSOR_TEST), glScissor(0, 0, 4, 4), glClearColor(1, 0, 0, 1),");
-    assert_clean(&format!("{scissor} {CLEAR} {COVER} glDisable(GL_SCISSOR_TEST), {SHOW}"));
-    assert_fault(&format!("{scissor} {COVER} {CLEAR} glDisable(GL_SCISSOR_TEST), {SHOW}"), "masked-clear", "glScissor");
-    assert_clean(&format!("{scissor} {COVER} {CLEAR} glDisable(GL_SCISSOR_TEST), {CLEAR} {SHOW}"));
-}
-
-#[test]
-fn a_viewport_may_be_a_part_of_its_target() {
-    assert_clean(&format!("{TARGET} glViewport(4, 0, 4, 4), {COVER}"));
-    assert_fault(&format!("{TARGET} glViewport(4, 0, 8, 8), {COVER}"), "viewport-mismatch", "glViewport");
-    let grown = "glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 16, 16, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL),";
-    assert_fault(
-        &format!("{TARGET} glViewport(0, 0, 8, 8), {COVER} {grown} {COVER}"),
-        "viewport-mismatch",
-        "glViewport",
-    );
 }
 
 #[test]
@@ -130,5 +81,80 @@ fn a_fault_late_in_a_long_capture_is_still_rasterised() {
     assert_eq!(
         assert_fault(&format!("{TARGET} {large}\n{frames}\n{fault}"), "test-without-buffer", "glEnable").frame,
         40
+    );
+}
+
+#[test]
+fn a_cropped_clear_matters_when_what_it_missed_is_read() {
+    let cleared = format!("{TARGET} {} {CLEAR}", renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 0, 4));
+    assert_clean(&cleared);
+    assert_fault(&format!("{cleared} {SHOW}"), "attachment-size-differs", "glRenderbufferStorageMultisample");
+}
+
+#[test]
+fn a_resize_may_forget_the_colour_instead() {
+    let depth = renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 0, 8);
+    let resized = "glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT24, 16, 16), glViewport(0, 0, 16, 16),";
+    let calls = format!("{TARGET} {depth} {resized} glEnable(GL_DEPTH_TEST), {COVER}");
+    assert_fault(&calls, "attachment-size-differs", "glTexImage2D");
+}
+
+#[test]
+fn a_lone_image_at_another_point_is_meant_for_the_first_output() {
+    let color = renderbuffer(1, "GL_COLOR_ATTACHMENT1", "GL_RGBA8", 0, 8);
+    let read = "glReadBuffer(GL_COLOR_ATTACHMENT1), glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, NULL),";
+    let calls = format!("{TARGET} glBindFramebuffer(GL_FRAMEBUFFER, 2), {color} {COVER} {read}");
+    let finding = assert_fault(&calls, "output-not-routed", "glFramebufferRenderbuffer");
+    assert_eq!(finding.fix, "glDrawBuffers(1, (GLenum[]){GL_COLOR_ATTACHMENT1})");
+}
+
+#[test]
+fn a_masked_buffer_is_not_cleared_with_the_wrong_type() {
+    let integers = format!("{TARGET} {}", renderbuffer(1, "GL_COLOR_ATTACHMENT0", "GL_R32UI", 0, 8));
+    assert_fault(&format!("{integers} {CLEAR}"), "clear-type-mismatch", "glClear");
+    assert_clean(&format!("{integers} glColorMaski(0, GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE), {CLEAR}"));
+}
+
+#[test]
+fn a_copy_may_overlap_like_a_blit() {
+    let copy = |x| format!("{TARGET} {CLEAR} glCopyTexSubImage2D(GL_TEXTURE_2D, 0, {x}, 0, 0, 0, 4, 8),");
+    assert_fault(&copy(2), "blit-overlap", "glCopyTexSubImage2D");
+    assert_clean(&copy(4));
+}
+
+#[test]
+fn a_missing_depth_buffer_is_blamed_on_its_deletion() {
+    let depth = renderbuffer(1, "GL_DEPTH_ATTACHMENT", "GL_DEPTH_COMPONENT24", 0, 8);
+    let scene = format!("glEnable(GL_DEPTH_TEST), {COVER} glTranslatef(0, 0, 0.5), {COVER}");
+    let calls = format!("{TARGET} {depth} glDeleteRenderbuffers(1, [1]), {scene}");
+    assert_fault(&calls, "test-without-buffer", "glDeleteRenderbuffers");
+    assert_clean(&format!("{TARGET} glEnable(GL_DEPTH_TEST), glDepthFunc(GL_GREATER), {COVER}"));
+}
+
+#[test]
+fn a_sampler_object_is_blamed_for_its_filter() {
+    let calls = format!("{TARGET} {CLEAR} glGenSamplers(1, [1]), glBindSampler(0, 1), {SHOW}");
+    let finding = assert_fault(&calls, "sampled-texture-incomplete", "glBindSampler");
+    assert!(finding.fix.starts_with("glSamplerParameteri("), "{}", finding.fix);
+}
+
+#[test]
+fn taking_turns_between_sizes_is_churn_and_growing_is_not() {
+    let allocate = |side| {
+        format!("glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, {side}, {side}, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL), {CLEAR}")
+    };
+    let turns = format!("{} {} glXSwapBuffers(1),", allocate(4), allocate(8)).repeat(11);
+    assert_fault(&format!("{TARGET} {turns}"), "framebuffer-churn", "glTexImage2D");
+    let growing: String = (9..30).map(|side| allocate(side) + "glXSwapBuffers(1),").collect();
+    assert_clean(&format!("{TARGET} {growing}"));
+}
+
+#[test]
+fn deleting_half_of_what_is_made_is_a_leak() {
+    let calls = frames(12, "glCreateFramebuffers(2, [10#, 20#]), glDeleteFramebuffers(2, [#, 10#]),");
+    assert!(
+        faults(&calls)
+            .iter()
+            .any(|finding| (finding.rule, finding.causes[0].function) == ("framebuffer-leak", "glCreateFramebuffers"))
     );
 }

@@ -67,12 +67,25 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
     let result = attachment
         .map_err(|rejection| rejection.or_error(other_error))
         .and_then(|attachment| machine.attach(id, points.clone()?, attachment));
-    if let (Err(_), Ok(points)) = (&result, points) {
+    if let (Err(_), Some(points)) = (&result, points.ok().or_else(|| meant_points(arguments.unsigned("attachment")))) {
         let framebuffer = &mut machine.objects.framebuffers[id];
         framebuffer.detached.extend(points.into_iter().map(|point| (point, Detachment::Refused(machine.now))));
     }
     machine.restructure();
     result.map(|()| Effect::Done)
+}
+
+/// The points that a program means where it passes a format or a buffer's name as the attachment.
+fn meant_points(attachment: u32) -> Option<Vec<AttachmentPoint>> {
+    match attachment {
+        gl::COLOR => Some(vec![AttachmentPoint::Color(0)]),
+        gl::DEPTH | gl::DEPTH_COMPONENT => Some(vec![AttachmentPoint::Depth]),
+        gl::STENCIL | gl::STENCIL_INDEX => Some(vec![AttachmentPoint::Stencil]),
+        gl::DEPTH_STENCIL | gl::DEPTH_STENCIL_ATTACHMENT => {
+            Some(vec![AttachmentPoint::Depth, AttachmentPoint::Stencil])
+        }
+        _ => None,
+    }
 }
 
 impl Machine {
@@ -109,7 +122,12 @@ impl Machine {
         if self.objects.framebuffers[id].is_default() {
             let rejection =
                 rejection!(INVALID_OPERATION, "the default framebuffer is bound, and nothing can be attached to it");
-            return Err(rejection.fix("bind the framebuffer object first").because([self.context.draw_framebuffer.by]));
+            let binding = [self.context.draw_framebuffer, self.context.read_framebuffer]
+                .into_iter()
+                .find(|binding| binding.value == id);
+            return Err(rejection
+                .fix("bind the framebuffer object to that target first")
+                .because([binding.and_then(|binding| binding.by)]));
         }
         self.attachment_points(attachment)
     }

@@ -126,6 +126,9 @@ impl Machine {
         else {
             return;
         };
+        if self.objects.framebuffers[id].first_bound.is_some() {
+            self.realise_framebuffer(id, false);
+        }
         let context = &mut *self.context;
         for (binding, default) in
             [&mut context.draw_framebuffer, &mut context.read_framebuffer].into_iter().zip(context.defaults)

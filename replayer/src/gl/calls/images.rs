@@ -110,12 +110,10 @@ impl Machine {
 
     pub(super) fn note_replaced(&mut self, object: Object, old: Option<Level>, new: &Level) {
         self.release(old);
-        let same = |old: &Level| {
-            (old.format, old.width, old.height, old.samples) == (new.format, new.width, new.height, new.samples)
-        };
         let is_attached = || self.objects.attachments().any(|attachment| attachment.object == object);
-        if old.filter(same).is_some_and(|old| self.objects.images[old.image].rendered.is_some() || is_attached()) {
-            self.notices.push(Notice::Reallocated(self.objects.title(object)));
+        if let Some(old) = old.filter(|old| self.objects.images[old.image].rendered.is_some() || is_attached()) {
+            self.notices
+                .push(Notice::Reallocated { object, sizes: [&old, new].map(|level| [level.width, level.height]) });
         }
     }
 

@@ -68,8 +68,7 @@ impl Machine {
                 self.allocate_level(id, number, face, shape);
             }
         }
-        let texture = &mut self.objects.textures[id];
-        texture.mipmaps_made = Some(self.now);
+        let texture = &self.objects.textures[id];
         let levels = (base..=last).filter_map(|number| texture.whole_level(number)).collect();
         Some(MipmapJob { texture: id, levels, volume: kind == TextureTarget::D3 })
     }

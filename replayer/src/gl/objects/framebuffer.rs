@@ -164,6 +164,11 @@ impl Framebuffer {
         .short()
     }
 
+    /// The call that emptied an attachment point, or failed to fill it.
+    pub fn emptied(&self, point: AttachmentPoint) -> Option<Stamp> {
+        self.detached.get(&point).map(Detachment::by)
+    }
+
     /// The latest call that attached something, or else the one that made it.
     pub fn last_set_up(&self) -> Option<Stamp> {
         let attached = self.attachments.values().filter_map(|attachment| attachment.by);

@@ -28,8 +28,6 @@ pub struct Texture {
     pub automatic_mipmaps: bool,
     pub buffer: Option<(BufferRange, Format)>,
     pub refused: Option<Refusal>,
-    /// The last generation of its mipmaps.
-    pub mipmaps_made: Option<Stamp>,
 }
 
 /// Why a texture is not complete.
@@ -43,7 +41,7 @@ pub struct Flaw {
 }
 
 impl Flaw {
-    fn new(what: String, causes: impl Into<Vec<Option<Stamp>>>) -> Self {
+    pub fn new(what: String, causes: impl Into<Vec<Option<Stamp>>>) -> Self {
         Self { what, sound_to: None, causes: causes.into() }
     }
 }
@@ -67,7 +65,6 @@ impl Texture {
             automatic_mipmaps: false,
             buffer: None,
             refused: None,
-            mipmaps_made: None,
         }
     }
 
@@ -137,8 +134,9 @@ impl Texture {
         let first = faces.clone().find_map(|(_, image)| image)?;
         let (face, odd) = faces.clone().find(|(_, image)| image.is_none_or(|image| image.image != first.image))?;
         let face = Enum(gl::TEXTURE_CUBE_MAP_POSITIVE_X + face as u32).short().replace("TEXTURE_CUBE_MAP_", "");
+        let latest = faces.filter_map(|(_, image)| image?.allocated).max_by_key(|by| by.call);
         Some(match odd {
-            None => Flaw::new(format!("face {face} of level {level} was never allocated"), [first.allocated]),
+            None => Flaw::new(format!("face {face} of level {level} was never allocated"), [latest]),
             Some(odd) => {
                 let (this, other) = (describe(odd), describe(first));
                 let what = format!("face {face} of level {level} is {this} while another is {other}");

@@ -234,7 +234,7 @@ impl Pipeline<'_> {
     fn rasterise(&mut self, words: &[u32], primitives: &mut Vec<Primitive>) {
         let (plan, state, vertices) = (self.plan, self.draw.state, Vertices { record: self.record, words });
         self.canvas.report.primitives += primitives.len() as u64;
-        if state.rasterizer_discard || self.canvas.report.ran_away {
+        if (state.rasterizer_discard && plan.watch().is_none()) || self.canvas.report.ran_away {
             return primitives.clear();
         }
         let (views, multisampled) = (&self.views[..], plan.samples.separate);

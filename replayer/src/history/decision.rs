@@ -1,10 +1,12 @@
 //! Says which state decided a fragment's fate, and which calls set it.
 
-use fbscope_raster::{Fragment, SampleRecord};
+use fbscope_raster::{Fragment, Pixel, SampleRecord};
 
-use crate::gl::{Attached, Enum, Job, Machine, Setting, Stamp};
+use crate::gl::{Attached, Enum, Job, Machine, Setting, Setup, Stamp};
 use crate::model::{Aspect, Outcome};
 use crate::session::state::{describe, mask_letters};
+
+const DISCARD: &str = "rasterizer discard is on";
 
 /// One fragment of a job at an attachment.
 #[derive(Clone, Copy)]
@@ -21,12 +23,47 @@ pub struct Situation<'a, 'b> {
     pub earlier_writer: Option<Stamp>,
 }
 
+/// What decided, in words, and the calls that set it.
+pub type Reasons = (String, Vec<Option<Stamp>>);
+
+/// None if the framebuffer is complete.
+pub fn incomplete(machine: &Machine, setup: &Setup) -> Option<Reasons> {
+    let (violation, title) = (setup.violations.first()?, machine.objects.framebuffers[setup.id].title());
+    let causes = violation.causes.iter().take(3).copied().map(Some).collect();
+    Some((format!("{title} is incomplete: {}", violation.detail), causes))
+}
+
+fn not_routed(machine: &Machine, setup: &Setup, attached: &Attached) -> Reasons {
+    let framebuffer = &machine.objects.framebuffers[setup.id];
+    let buffers: Vec<_> = framebuffer.draw_buffers.value.iter().map(|&buffer| Enum(buffer).short()).collect();
+    let point = framebuffer.point_name(attached.point);
+    (format!("{point} is not among the draw buffers: {}", buffers.join(", ")), vec![framebuffer.draw_buffers.by])
+}
+
+/// Why a clear or blit that aims at a pixel makes no fragment there at all.
+///
+/// One that reaches other colour buffers was meant for those, and is no part of this one's history.
+pub fn stops_at_once(
+    machine: &Machine,
+    job: &Job<'_>,
+    attached: &Attached,
+    pixel: Pixel,
+) -> Option<(Outcome, Reasons)> {
+    let (render, setup) = (&machine.context.render, job.target()?);
+    let has_color = match job {
+        Job::Clear(_) if render.state.rasterizer_discard && job.changes(attached) => {
+            return Some((Outcome::Culled, (DISCARD.into(), vec![render.by(Setting::RasterizerDiscard)])));
+        }
+        Job::Clear(clear) => clear.colors.iter().any(Option::is_some),
+        Job::Blit(blit) => blit.source_of(Aspect::Color).is_some() && blit.target_rect().contains(pixel.x, pixel.y),
+        _ => false,
+    };
+    (has_color && attached.point.aspect() == Aspect::Color && setup.routed().next().is_none())
+        .then(|| (Outcome::NotRouted, not_routed(machine, setup, attached)))
+}
+
 /// None for a fragment that simply replaced the value.
-pub fn decide(
-    situation: &Situation<'_, '_>,
-    outcome: Outcome,
-    record: &SampleRecord,
-) -> Option<(String, Vec<Option<Stamp>>)> {
+pub fn decide(situation: &Situation<'_, '_>, outcome: Outcome, record: &SampleRecord) -> Option<Reasons> {
     use Setting::*;
     let Situation { machine, job, fragment, .. } = *situation;
     let (render, value) = (&machine.context.render, |setting| describe(machine, setting));
@@ -34,22 +71,9 @@ pub fn decide(
         let [incoming, against] = distinct([test.incoming, test.against]);
         format!("{incoming} {} {against}", test.func)
     });
-    let framebuffer = &machine.objects.framebuffers[job.target()?.id];
     let (text, settings): (String, &[Setting]) = match outcome {
-        Outcome::Incomplete => {
-            let violation = job.target()?.violations.first()?;
-            let causes = violation.causes.iter().take(3).copied().map(Some).collect();
-            return Some((format!("{} is incomplete: {}", framebuffer.title(), violation.detail), causes));
-        }
-        Outcome::NotRouted => {
-            let buffers: Vec<_> = framebuffer.draw_buffers.value.iter().map(|&buffer| Enum(buffer).short()).collect();
-            let text = format!(
-                "{} is not among the draw buffers: {}",
-                framebuffer.point_name(situation.attached.point),
-                buffers.join(", ")
-            );
-            return Some((text, vec![framebuffer.draw_buffers.by]));
-        }
+        Outcome::Incomplete => return incomplete(machine, job.target()?),
+        Outcome::NotRouted => return Some(not_routed(machine, job.target()?, situation.attached)),
         Outcome::DepthTest => {
             let writer = match (situation.depth_writer, situation.earlier_writer) {
                 (Some(writer), _) => format!("; depth written by call {}", writer.call),
@@ -62,7 +86,7 @@ pub fn decide(
             ));
         }
         Outcome::Discard => return Some(("the fragment shader discarded it".into(), vec![machine.context.program.by])),
-        Outcome::Culled if render.state.rasterizer_discard => ("rasterizer discard is on".into(), &[RasterizerDiscard]),
+        Outcome::Culled if render.state.rasterizer_discard => (DISCARD.into(), &[RasterizerDiscard]),
         Outcome::Culled => {
             let side = if fragment.front_facing { "front" } else { "back" };
             (

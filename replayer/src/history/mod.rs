@@ -3,22 +3,26 @@
 //! Following works backwards through the capture, so that all the texels wanted of one image are traced in one rerun.
 
 mod decision;
+mod events;
 mod recorder;
 mod sources;
 mod values;
 
 use std::collections::BTreeMap;
 
+use events::{Lead, Observed};
 use fbscope_formats::CallIndex;
-use recorder::{Observed, Recorder, Watched};
+use recorder::{Recorder, Watched};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Aspect, ImageId, ImageRef, Outcome, Trail, tidy};
+use crate::model::{Aspect, ImageId, ImageRef, Outcome, TexelFetch, Trail, tidy};
 use crate::session::{Index, Segment};
 use crate::{Error, Result, Session};
 
 /// The most trails that following gives.
-const MAX_TRAILS: usize = 2000;
+const MAX_TRAILS: usize = 10_000;
+/// The most texels followed from those of one image at one moment, so that a wide fan leaves room to reach its origin.
+const MAX_WIDTH: usize = 1024;
 /// The most images that following goes back through.
 const MAX_DEPTH: u32 = 32;
 /// The most earlier passes searched for the last write before a frame.
@@ -28,8 +32,18 @@ const MAX_EARLIER: usize = 64;
 struct Node {
     trail: Trail,
     depth: u32,
+    /// Its share in the first pixel, as far as weights tell.
+    share: f32,
     /// For each event.
     sources: Vec<Vec<usize>>,
+}
+
+/// A texel that an event read, and that has no node yet.
+struct Candidate {
+    node: usize,
+    event: usize,
+    texel: usize,
+    lead: Lead,
 }
 
 struct Tracer<'a> {
@@ -56,11 +70,15 @@ pub fn trail(session: &mut Session, call: CallIndex, image: ImageRef, pixel: [u3
     let trail =
         Trail { pixel, image, title, until: call, value, undefined, weight: None, events: Vec::new(), stopped: None };
     let waiting = BTreeMap::from([((call, image.id), vec![0])]);
-    let nodes = vec![Node { trail, depth: 0, sources: Vec::new() }];
+    let nodes = vec![Node { trail, depth: 0, share: 1.0, sources: Vec::new() }];
     let mut tracer = Tracer { session, index: &index, nodes, waiting, known: FxHashSet::default() };
     while let Some(((until, id), batch)) = tracer.waiting.pop_last() {
-        for (node, events) in batch.iter().zip(tracer.observe(id, until, &batch)?) {
-            tracer.adopt(*node, events, follow);
+        let mut candidates = Vec::new();
+        for (&node, events) in batch.iter().zip(tracer.observe(id, until, &batch)?) {
+            tracer.adopt(node, events, &mut candidates);
+        }
+        if follow {
+            tracer.follow(candidates);
         }
     }
     Ok(tracer.assemble())
@@ -109,54 +127,73 @@ impl Tracer<'_> {
     fn rerun(&mut self, segment: &Segment, until: CallIndex, watched: &[Watched]) -> Result<Vec<Vec<Observed>>> {
         let mut machine = self.session.seek(segment.first, segment.needs)?;
         let capture = self.session.capture().clone();
-        let mut recorder = Recorder::new(watched, &capture);
+        let mut recorder = Recorder::new(watched, &capture, segment.entangled);
         let end = CallIndex(segment.last.min(until).0 + 1);
         self.session.advance(&mut machine, end, &mut recorder, "tracing")?;
         Ok(recorder.finish())
     }
 
-    fn adopt(&mut self, node: usize, events: Vec<Observed>, follow: bool) {
-        for Observed { event, undefined, .. } in events {
-            let until = CallIndex(event.site.call.0.saturating_sub(1));
-            let mut sources = Vec::new();
+    fn adopt(&mut self, node: usize, events: Vec<Observed>, candidates: &mut Vec<Candidate>) {
+        for (place, Observed { event, leads, .. }) in events.into_iter().enumerate() {
             // A texel is worth following if it reached the pixel, or made the fragment drop out.
-            let matters = matches!(event.outcome, Outcome::Written | Outcome::Discard | Outcome::AlphaTest);
-            for (texel, undefined) in event.texels.iter().zip(undefined).filter(|_| follow && matters) {
-                let last_write =
-                    self.segments(texel.image.id, until).last().map_or(CallIndex(0), |segment| segment.last.min(until));
-                if self.known.contains(&((texel.image, texel.pixel), last_write)) {
-                    continue;
-                }
-                let depth = self.nodes[node].depth + 1;
-                if self.nodes.len() >= MAX_TRAILS || depth > MAX_DEPTH {
-                    let limit = if depth > MAX_DEPTH {
-                        format!("{MAX_DEPTH} images back")
-                    } else {
-                        format!("at {MAX_TRAILS} texels")
-                    };
-                    self.nodes[node].trail.stopped = Some(format!("following stops {limit}"));
-                    break;
-                }
-                let (title, value, weight) = (texel.title.clone(), texel.value.clone(), Some(texel.weight));
-                let trail = Trail {
-                    pixel: texel.pixel,
-                    image: texel.image,
-                    title,
-                    until,
-                    value,
-                    undefined,
-                    weight,
-                    events: Vec::new(),
-                    stopped: None,
-                };
-                self.known.insert(((texel.image, texel.pixel), last_write));
-                self.waiting.entry((until, texel.image.id)).or_default().push(self.nodes.len());
-                sources.push(self.nodes.len());
-                self.nodes.push(Node { trail, depth, sources: Vec::new() });
+            if matches!(event.outcome, Outcome::Written | Outcome::Discard | Outcome::AlphaTest) {
+                let candidate = |(texel, lead)| Candidate { node, event: place, texel, lead };
+                candidates.extend(leads.into_iter().enumerate().map(candidate));
             }
             self.nodes[node].trail.events.push(event);
-            self.nodes[node].sources.push(sources);
+            self.nodes[node].sources.push(Vec::new());
         }
+    }
+
+    fn texel(&self, candidate: &Candidate) -> &TexelFetch {
+        &self.nodes[candidate.node].trail.events[candidate.event].texels[candidate.texel]
+    }
+
+    /// Equal for the readings of a texel between which nothing can have written it.
+    fn identity(&self, candidate: &Candidate) -> (Watched, CallIndex) {
+        let (texel, until) = (self.texel(candidate), candidate.lead.until);
+        let last_write = self.segments(texel.image.id, until).last().map_or(CallIndex(0), |last| last.last.min(until));
+        ((texel.image, texel.pixel), last_write)
+    }
+
+    fn share(&self, candidate: &Candidate) -> f32 {
+        self.nodes[candidate.node].share * self.texel(candidate).weight
+    }
+
+    /// Gives a node to each texel that has none, or to the weightiest where they are too many.
+    fn follow(&mut self, mut candidates: Vec<Candidate>) {
+        let mut seen = FxHashSet::default();
+        candidates.retain(|each| !self.known.contains(&self.identity(each)) && seen.insert(self.identity(each)));
+        let room = MAX_WIDTH.min(MAX_TRAILS.saturating_sub(self.nodes.len()));
+        if candidates.len() > room {
+            let count = candidates.len();
+            // Among equals, every texel gets one source before any gets a second.
+            candidates.sort_by(|a, b| self.share(b).total_cmp(&self.share(a)).then(a.texel.cmp(&b.texel)));
+            for left in candidates.split_off(room) {
+                self.nodes[left.node].trail.stopped = Some(if room < MAX_WIDTH {
+                    format!("following stops at {MAX_TRAILS} texels")
+                } else {
+                    format!("following keeps the weightiest {MAX_WIDTH} of the {count} texels read at this step")
+                });
+            }
+            candidates.sort_by_key(|each| (each.node, each.event, each.texel));
+        }
+        candidates.into_iter().for_each(|candidate| self.add_source(candidate));
+    }
+
+    fn add_source(&mut self, candidate: Candidate) {
+        let (depth, share, place) = (self.nodes[candidate.node].depth + 1, self.share(&candidate), self.nodes.len());
+        if depth > MAX_DEPTH {
+            self.nodes[candidate.node].trail.stopped = Some(format!("following stops {MAX_DEPTH} images back"));
+            return;
+        }
+        self.known.insert(self.identity(&candidate));
+        let TexelFetch { image, title, pixel, weight, value } = self.texel(&candidate).clone();
+        let (Lead { until, undefined }, weight) = (candidate.lead, Some(weight));
+        let trail = Trail { pixel, image, title, until, value, undefined, weight, events: Vec::new(), stopped: None };
+        self.waiting.entry((until, image.id)).or_default().push(place);
+        self.nodes[candidate.node].sources[candidate.event].push(place);
+        self.nodes.push(Node { trail, depth, share, sources: Vec::new() });
     }
 
     /// Puts each trail into its event. A source always comes later in the list than the node that read it.

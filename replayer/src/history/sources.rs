@@ -10,6 +10,8 @@ pub struct Read {
     pub image: ImageRef,
     pub pixel: [u32; 2],
     pub weight: f32,
+    /// The same job wrote it first, as it does every level but the base of a mipmap chain.
+    pub fresh: bool,
 }
 
 /// The texels behind a fragment, each once whatever its samples.
@@ -36,7 +38,7 @@ pub fn reads(job: &Job<'_>, aspect: Aspect, texels: &[TexelRead]) -> Vec<Read> {
         let pixel = [texel.at.x.wrapping_add_signed(corner[0]), texel.at.y.wrapping_add_signed(corner[1])];
         match reads.iter_mut().find(|read| (read.image, read.pixel) == (image, pixel)) {
             Some(read) => read.weight += texel.weight,
-            None => reads.push(Read { image, pixel, weight: texel.weight }),
+            None => reads.push(Read { image, pixel, weight: texel.weight, fresh: false }),
         }
     }
     reads
@@ -69,12 +71,14 @@ pub fn transferred(machine: &Machine, job: &Job<'_>, (image, [x, y]): Watched) -
                 image: ImageRef { layer: source.layer + layer, ..*source },
                 pixel: [x as u32, y as u32],
                 weight: 1.0,
+                fresh: false,
             };
             (copy.target.image == image.id && copy.from.rect.contains(x, y) && layer < copy.from.layers)
                 .then(|| (EventKind::Copy, vec![read]))
         }
         Job::Mipmap(mipmap) => {
-            let larger = mipmap.levels.windows(2).find(|pair| pair[1].image == image.id)?[0].image;
+            let place = mipmap.levels.windows(2).position(|pair| pair[1].image == image.id)?;
+            let larger = mipmap.levels[place].image;
             let sources = machine.objects.images[larger]
                 .pixels
                 .downsample_sources(Location::new(x, y, image.layer), mipmap.volume);
@@ -82,6 +86,7 @@ pub fn transferred(machine: &Machine, job: &Job<'_>, (image, [x, y]): Watched) -
                 image: ImageRef { id: larger, layer: texel.at.layer, ..image },
                 pixel: [texel.at.x, texel.at.y],
                 weight: texel.weight,
+                fresh: place > 0,
             };
             Some((EventKind::Mipmap, sources.into_iter().map(read).collect()))
         }

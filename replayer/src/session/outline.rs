@@ -28,6 +28,8 @@ pub struct Segment {
     pub last: CallIndex,
     /// From where replay must rasterise to reproduce all that it reads, the old texels of its targets included.
     pub needs: Option<CallIndex>,
+    /// One pixel of it may depend on what it wrote at another, so that none can be replayed alone.
+    pub entangled: bool,
 }
 
 impl Index {
@@ -37,12 +39,20 @@ impl Index {
     }
 }
 
+/// The pass that further calls may extend.
+struct OpenPass {
+    setup: Arc<Setup>,
+    needs: Option<CallIndex>,
+    entangled: bool,
+    /// The images that its shaders may store to.
+    stored: Vec<ImageId>,
+}
+
 #[derive(Default)]
 struct Indexer {
     outline: Outline,
     index: Index,
-    /// The framebuffer of the pass that is open, and what that pass needs.
-    open: Option<(Arc<Setup>, Option<CallIndex>)>,
+    open: Option<OpenPass>,
     /// The pipeline of the open pass's last draw. Another draw with it adds nothing but its count.
     pipeline: Option<Arc<Pipeline>>,
     last_writers: FxHashMap<ImageId, usize>,
@@ -77,11 +87,12 @@ fn earlier(first: Option<CallIndex>, second: Option<CallIndex>) -> Option<CallIn
 impl Indexer {
     fn close(&mut self) {
         self.pipeline = None;
-        let (Some((setup, needs)), Some(pass)) = (self.open.take(), self.outline.passes.last()) else { return };
-        for level in setup.attached.iter().filter_map(|attached| attached.image()) {
-            let segments = self.index.segments.entry(level.image).or_default();
+        let (Some(open), Some(pass)) = (self.open.take(), self.outline.passes.last()) else { return };
+        let OpenPass { setup, needs, entangled, stored } = open;
+        for image in setup.attached.iter().filter_map(|attached| Some(attached.image()?.image)).chain(stored) {
+            let segments = self.index.segments.entry(image).or_default();
             if segments.last().is_none_or(|last| last.first != pass.first) {
-                segments.push(Segment { first: pass.first, last: pass.last, needs });
+                segments.push(Segment { first: pass.first, last: pass.last, needs, entangled });
             }
         }
     }
@@ -110,7 +121,7 @@ impl Indexer {
 
     /// Makes sure that the last pass is one into this framebuffer, and extends it to the current call.
     fn enter(&mut self, machine: &Machine, setup: &Arc<Setup>) {
-        let continues = |(open, _): &(Arc<Setup>, _)| {
+        let continues = |OpenPass { setup: open, .. }: &OpenPass| {
             Arc::ptr_eq(open, setup) || (open.has_same_images(setup) && open.status() == setup.status())
         };
         if !self.open.as_ref().is_some_and(continues)
@@ -132,7 +143,7 @@ impl Indexer {
                 .filter_map(|attached| Some((attached.point, attached.reference()?)));
             pass.writes = images.map(|(point, image)| written(machine, point, image)).collect();
             let old = pass.writes.iter().filter_map(|write| machine.objects.images[write.image.id].needs).min();
-            self.open = Some((setup.clone(), old));
+            self.open = Some(OpenPass { setup: setup.clone(), needs: old, entangled: false, stored: Vec::new() });
         }
         if let Some(pass) = self.outline.passes.last_mut() {
             pass.last = machine.now.call;
@@ -161,6 +172,16 @@ impl Indexer {
                 _ => &mut pass.draws,
             } += 1;
         }
+        if let Some(open) = &mut self.open {
+            let stored = machine.stored_images(job);
+            open.entangled |= machine.entangled.is_some() || !stored.is_empty();
+            for image in stored {
+                if !open.stored.contains(&image) {
+                    open.stored.push(image);
+                    open.needs = earlier(open.needs, machine.objects.images[image].needs);
+                }
+            }
+        }
         if let (Job::Draw(draw), Some(last)) = (job, &self.pipeline)
             && Arc::ptr_eq(&draw.pipeline, last)
         {
@@ -168,8 +189,10 @@ impl Indexer {
         }
         self.pipeline = job.pipeline().cloned();
         self.connect(job);
-        if let Some((_, needs)) = &mut self.open {
-            *needs = earlier(*needs, machine.input_needs(job));
+        if let Some(open) = &mut self.open {
+            let this_pass = self.outline.passes.len() - 1;
+            open.needs = earlier(open.needs, machine.input_needs(job));
+            open.entangled |= job.sources().iter().any(|source| self.last_writers.get(&source.id) == Some(&this_pass));
         }
     }
 
@@ -178,10 +201,14 @@ impl Indexer {
         job.each_written(|image| images.push(image));
         images.dedup();
         let is_attached = |image: &ImageId| {
-            self.open
-                .iter()
-                .flat_map(|(setup, _)| &setup.attached)
-                .any(|attached| attached.level.is_some_and(|level| level.image == *image))
+            self.open.as_ref().is_some_and(|open| {
+                open.stored.contains(image)
+                    || open
+                        .setup
+                        .attached
+                        .iter()
+                        .any(|attached| attached.level.is_some_and(|level| level.image == *image))
+            })
         };
         if images.iter().any(is_attached) {
             self.close();
@@ -189,7 +216,12 @@ impl Indexer {
         let (call, input) = (machine.now.call, machine.input_needs(job));
         for &image in &images {
             let needs = earlier(input, machine.objects.images[image].needs);
-            self.index.segments.entry(image).or_default().push(Segment { first: call, last: call, needs });
+            self.index.segments.entry(image).or_default().push(Segment {
+                first: call,
+                last: call,
+                needs,
+                entangled: false,
+            });
         }
         // Copies and mipmaps of pictures that were only uploaded are no part of a frame's structure.
         let (title, first) = match (job, images.first(), input) {

@@ -1,6 +1,6 @@
 //! Trails.
 
-use fbscope_replayer::{EventKind, Outcome, Trail};
+use fbscope_replayer::{Event, EventKind, Outcome, Trail};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -93,6 +93,84 @@ fn following_goes_through_a_fetch_a_mipmap_and_a_copy() {
     assert_eq!(steps, [(EventKind::Draw, 1), (EventKind::Mipmap, 4), (EventKind::Copy, 1), (EventKind::Clear, 0)]);
 }
 
+/// The last event of a trail, of that event's first source, and so on.
+fn chain(mut trail: Trail) -> Vec<Event> {
+    let mut events = Vec::new();
+    while let Some(mut event) = trail.events.pop() {
+        let source = event.sources.first().cloned();
+        event.sources.clear();
+        events.push(event);
+        let Some(source) = source else { break };
+        trail = source;
+    }
+    events
+}
+
+#[test]
+fn following_descends_a_whole_mipmap_chain_however_wide_it_fans() {
+    let calls = format!(
+        "{TARGET} glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 256, 256, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL),
+        glClear(GL_COLOR_BUFFER_BIT), glGenerateMipmap(GL_TEXTURE_2D),
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_BASE_LEVEL, 8), {SHOW}"
+    );
+    let kinds: Vec<_> = chain(trail(&calls)).iter().map(|event| event.kind).collect();
+    assert_eq!(kinds, [&[EventKind::Draw][..], &[EventKind::Mipmap; 8], &[EventKind::Clear]].concat());
+}
+
+#[test]
+fn a_pass_that_reads_its_own_pixels_shows_them_as_they_were_read() {
+    let calls = "glClear(GL_COLOR_BUFFER_BIT), glColor3f(0, 1, 0), glRectf(-1, -1, -0.5, -0.5),
+        glWindowPos2i(4, 3), glCopyPixels(0, 0, 4, 4, GL_COLOR),";
+    let events = chain(trail(calls));
+    assert_eq!((events[0].kind, &events[0].after[..]), (EventKind::Copy, &[0.0, 1.0, 0.0, 1.0][..]));
+    assert_eq!(events[0].texels[0].value, events[0].after);
+    assert_eq!(events[1].site.function, "glRectf");
+}
+
+#[test]
+fn mipmaps_made_in_the_middle_of_a_pass_reach_its_later_draws() {
+    let calls = format!(
+        "glClear(GL_COLOR_BUFFER_BIT), glBindTexture(GL_TEXTURE_2D, 1),
+        glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB8, 2, 2, 0, GL_RED, GL_FLOAT, F32([1, 1, 1, 1])),
+        glGenerateMipmap(GL_TEXTURE_2D), glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_BASE_LEVEL, 1), {SHOW}"
+    );
+    assert_eq!(chain(trail(&calls))[0].after, [1.0, 0.0, 0.0, 1.0]);
+}
+
+#[test]
+fn what_reaches_no_buffer_at_all_is_an_event() {
+    let both = format!("glClear(GL_COLOR_BUFFER_BIT), {COVER}");
+    assert_eq!(outcomes(&trail(&format!("glEnable(GL_RASTERIZER_DISCARD), {both}"))), [Outcome::Culled; 2]);
+    assert_eq!(outcomes(&trail(&format!("{TARGET} glDrawBuffer(GL_NONE), {both}"))), [Outcome::NotRouted; 2]);
+}
+
+#[test]
+fn an_image_store_is_an_event() {
+    let program = fragment_program(
+        "#version 420
+        layout(rgba8) writeonly uniform image2D target;
+        void main() { imageStore(target, ivec2(7) - ivec2(gl_FragCoord.xy), vec4(1)); }",
+    );
+    let calls = format!(
+        "{TARGET} glClear(GL_COLOR_BUFFER_BIT), glBindFramebuffer(GL_FRAMEBUFFER, 0),
+        glBindImageTexture(0, 1, 0, false, 0, GL_WRITE_ONLY, GL_RGBA8), {program} {COVER} glUseProgram(0), {SHOW}"
+    );
+    let store = &chain(trail(&calls))[1];
+    assert_eq!((store.site.function, &store.before[..], &store.after[..]), ("glRectf", &[0.0; 4][..], &[1.0; 4][..]));
+}
+
+#[test]
+fn depth_is_followed_into_a_texture_only_where_that_can_decide_it() {
+    let sources = |state: &str| {
+        let calls = format!(
+            "{TARGET} glClear(GL_COLOR_BUFFER_BIT), glEnable(GL_DEPTH_TEST), glDepthFunc(GL_ALWAYS), {state} {SHOW}"
+        );
+        let depth = Where { attachment: "depth".parse().ok(), ..Where::default() };
+        trail_at(&calls, &depth, [4, 3]).events.pop().unwrap().sources.len()
+    };
+    assert_eq!([sources(""), sources("glEnable(GL_ALPHA_TEST), glAlphaFunc(GL_LESS, 0.5),")], [0, 1]);
+}
+
 /// One call that draws, clears or changes how those are done.
 fn step() -> impl Strategy<Value = String> {
     let unit = || (-6..=6).prop_map(|sixths| f64::from(sixths) / 5.0);
@@ -107,6 +185,7 @@ fn step() -> impl Strategy<Value = String> {
         1 => any::<[bool; 2]>().prop_map(|[red, alpha]| format!("glColorMask({red}, true, true, {alpha}),")),
         1 => Just("glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT),".into()),
         1 => Just("glXSwapBuffers(1),".into()),
+        1 => Just("glWindowPos2i(4, 0), glCopyPixels(0, 0, 4, 8, GL_COLOR),".into()),
     ]
 }
 

@@ -133,7 +133,7 @@ impl Setup<'_> {
             out.stipple = 0.0;
         }
         let beyond = |&word: &u16| offsets.iter().all(|&vertex| vertices.float(vertex, word) < 0.0);
-        let culled = record.cull_distances.iter().any(beyond);
+        let culled = self.state.rasterizer_discard || record.cull_distances.iter().any(beyond);
         if !culled {
             self.add_clipped(out, primitive, &corners, &mut clipper, source);
         }

@@ -79,10 +79,9 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         Op::DispatchCompute(..) | Op::DispatchComputeIndirect(_) => {
             machine.note_unsupported(name);
             machine.taint_storage();
-            let written = machine.context.image_units.values().filter(|unit| unit.writable);
-            let levels: Vec<_> =
-                written.filter_map(|unit| machine.objects.textures[unit.texture].whole_level(unit.level)).collect();
-            levels.into_iter().for_each(|level| machine.mark_region(Reason::Unsupported, level.image, level.region()));
+            for level in machine.storable_levels() {
+                machine.mark_region(Reason::Unsupported, level.image, level.region());
+            }
         }
         _ => {
             machine.note_unsupported(&name.escape_debug().take(64).collect::<String>());

@@ -8,7 +8,7 @@ use fbscope_raster::{Binding, Image, ImageUnit, MAX_DRAW_BUFFERS, Mark, Storage,
 use smallvec::SmallVec;
 
 use crate::gl::objects::{BufferId, BufferRange, Level};
-use crate::gl::{Attached, Machine, Pipeline, Setup};
+use crate::gl::{Attached, Job, Machine, Pipeline, Setup};
 use crate::model::{AttachmentPoint, ImageId};
 
 /// Stands in for an image while it is lent out.
@@ -89,6 +89,22 @@ pub fn rounds(setup: &Setup) -> usize {
 }
 
 impl Machine {
+    /// The levels that image units let shaders write.
+    pub fn storable_levels(&self) -> Vec<Level> {
+        let units = self.context.image_units.values().filter(|unit| unit.writable);
+        units.filter_map(|unit| self.objects.textures[unit.texture].whole_level(unit.level)).collect()
+    }
+
+    /// The images that a job's shaders may store to.
+    pub fn stored_images(&self, job: &Job<'_>) -> Vec<ImageId> {
+        match job.pipeline().and_then(|pipeline| pipeline.program()) {
+            Some(program) if !program.images.is_empty() && program.has_side_effects() => {
+                self.storable_levels().iter().map(|level| level.image).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Adds the storage blocks, atomic counters and image units that a program can write.
     pub(super) fn plan_storage(&self, plan: &mut Plan, pipeline: &Pipeline, words: &[u32]) {
         let Some(program) = pipeline.program() else { return };

@@ -94,8 +94,7 @@ impl Watcher for Watch {
 
 /// The strips of `whole` to the right of `area` and above it. Both begin at the origin.
 fn beyond(area: Rect, whole: Rect) -> [Rect; 2] {
-    let [width, height] = [area.width, area.height].map(|side| side as i32);
-    [Rect { x: width, ..whole }, Rect { y: height, ..whole }].map(|strip| strip.intersect(whole))
+    [Rect { x: area.width, ..whole }, Rect { y: area.height, ..whole }].map(|strip| strip.intersect(whole))
 }
 
 /// Whether the program means to draw at this attachment's size, and has not merely borrowed it from a larger target.

@@ -95,7 +95,7 @@ fn es_limit(device: &Device, used: &TextureUse, base: &Level) -> Option<Limit> {
     let is_sized_depth =
         used.aspect == Aspect::Depth && !matches!(base.requested, gl::DEPTH_COMPONENT | gl::DEPTH_STENCIL);
     let is_full_float = base.format.component_type() == ComponentType::Float && base.format.bits().red == 32;
-    let is_odd_sized = !device.es(3, 0) && !(base.width.is_power_of_two() && base.height.is_power_of_two());
+    let is_odd_sized = !device.es(3, 0) && [base.width, base.height].iter().any(|side| !side.is_power_of_two());
     let npot = (!device.is_webgl()).then_some("OES_texture_npot");
     let (verb, by, cure, extension) = match blurring {
         _ if !device.is_es() => return None,

@@ -36,6 +36,8 @@ pub struct Watch {
     buffers: Vec<(Option<ImageRef>, Image)>,
     /// The depth and stencil values of the latest clears that gave any.
     cleared: (Option<f32>, Option<u32>),
+    /// The target of the last of those.
+    last_cleared: Option<ImageRef>,
 }
 
 const MAX_BUFFERS: usize = 8;
@@ -52,7 +54,15 @@ impl Watcher for Watch {
         match job {
             Job::Clear(clear) => {
                 self.cleared = (clear.depth.or(self.cleared.0), clear.stencil.or(self.cleared.1));
-                self.buffers.retain(|(target, _)| *target != identity(&clear.setup));
+                let target = identity(&clear.setup);
+                let clears_tests = clear.depth.is_some() || clear.stencil.is_some();
+                // A program that clears depth or stencil at other times means a colour clear to keep them.
+                if clears_tests || self.last_cleared != target {
+                    self.buffers.retain(|(other, _)| *other != target);
+                }
+                if clears_tests {
+                    self.last_cleared = target;
+                }
             }
             Job::Draw(draw) if !draw.pipeline.setup.attached.is_empty() => self.draw(scene, draw),
             _ => {}

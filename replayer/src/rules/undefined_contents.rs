@@ -110,9 +110,8 @@ impl Watch {
             }
             _ => return,
         };
-        let part = if level > 0 { format!("level {level} of ") } else { String::new() };
         let effect = if is_tested { "decide pixels that " } else { "" };
-        let detail = format!("texels of {part}{} that were {state} {effect}{reach}", origin.title);
+        let detail = format!("texels of {} that were {state} {effect}{reach}", origin.title);
         let violation = Violation::new(&RULE, detail, fix.into())
             .because([Some(origin.by), self.left_out.get(&origin.owner).copied(), attaching])
             .change(clearing(scene, origin));

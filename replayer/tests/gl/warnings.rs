@@ -158,3 +158,10 @@ fn deleting_half_of_what_is_made_is_a_leak() {
             .any(|finding| (finding.rule, finding.causes[0].function) == ("framebuffer-leak", "glCreateFramebuffers"))
     );
 }
+
+#[test]
+fn a_colour_clear_keeps_the_depth_of_a_program_that_clears_depth_apart() {
+    let passes = format!("glEnable(GL_DEPTH_TEST), {COVER} {CLEAR} glTranslatef(0, 0, 0.5), {COVER}");
+    assert_clean(&format!("{TARGET} {passes}"));
+    assert_fault(&format!("{TARGET} glClear(GL_DEPTH_BUFFER_BIT), {passes}"), "test-without-buffer", "glEnable");
+}

@@ -200,7 +200,11 @@ impl Machine {
         let image = |index| Some(setup.at(AttachmentPoint::Color(index))?.image()?.image);
         if let (Some(back), Some(front)) = (image(0), image(1)) {
             self.objects.images[front].pixels = self.objects.images[back].pixels.clone();
-            self.swapped.push((back, self.now));
+            // ES gives a pbuffer a back buffer too, which a swap leaves as it is.
+            let is_pbuffer = self.objects.framebuffers[window].surface.is_some_and(|surface| !surface.is_window);
+            if !(is_pbuffer && self.device().is_es()) {
+                self.swapped.push((back, self.now));
+            }
         }
         Report::default()
     }

@@ -28,7 +28,7 @@ pub fn run(arguments: &Arguments, out: &mut Terminal) -> Result<u8> {
     let (mut session, progress) = arguments::session(file)?;
     let output = PictureFile::create(&arguments.output, &[file])?;
     let place = session.locate(&arguments.location.to_where())?;
-    let what = format!("{} of {} after call {}", place.attachment, place.title, place.call);
+    let what = format!("{} of {} after call {}", place.point_name, place.title, place.call);
     let picture = if arguments.recorded {
         let missing =
             || format!("there is no snapshot of {what}: record with `--snapshots all`, or leave out `--recorded`");

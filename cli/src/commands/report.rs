@@ -48,7 +48,7 @@ fn finding_view(found: &Finding, capture: &Capture) -> Value {
 }
 
 fn picture_view(session: &mut Session, pass: &Pass, image: &PassImage) -> Result<Value> {
-    let caption = format!("{}: {}, {} {}×{}", image.point, image.object, image.format, image.width, image.height);
+    let caption = format!("{}: {}, {} {}×{}", image.point_name, image.object, image.format, image.width, image.height);
     Ok(match session.picture(pass.last, image.image) {
         Ok(found) if found.width == 0 || found.height == 0 => json!({"caption": caption}),
         Ok(found) => {

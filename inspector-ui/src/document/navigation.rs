@@ -110,8 +110,10 @@ impl Navigation {
                 among(&mut around).map(|call| View { call, ..view })
             }
             Step::Draw => {
+                // Presses that come before the answer add up.
+                let steps = self.sought_draw.map_or(0, |sought| sought.steps) + if forward { 1 } else { -1 };
                 self.shift(view);
-                self.sought_draw = Some(NextDraw { from: view.call, forward });
+                self.sought_draw = Some(NextDraw { from: view.call, steps });
                 None
             }
             Step::Pass => {

@@ -15,6 +15,8 @@ use crate::widgets::{awaited, has_changed};
 const MOST_PASSES: usize = 400;
 const TRACKS: usize = 5;
 const ARROWHEAD: f32 = 8.0;
+/// How far the graph shrinks and grows to fit its panel.
+const SCALES: [f32; 2] = [0.75, 1.5];
 
 struct Edge {
     from: usize,
@@ -57,16 +59,15 @@ impl Graph {
 }
 
 /// The way from one pass to another. An edge that skips a rank runs in the gap under its source's row, where no pass is.
-fn route(from: Rect, to: Rect, source: usize) -> Vec<Pos2> {
+fn route(from: Rect, to: Rect, gap: Vec2, source: usize) -> Vec<Pos2> {
     let (start, end) = (from.right_center(), to.left_center() - vec2(ARROWHEAD, 0.0));
     // Edges from different passes keep to different tracks.
     let track = (source % TRACKS + 1) as f32 / (TRACKS + 1) as f32;
-    let (leave, arrive) =
-        (start.x + (GRAPH_GAP.x - ARROWHEAD) * track, end.x - (GRAPH_GAP.x - ARROWHEAD) * (1.0 - track));
-    if end.x - start.x < GRAPH_NODE.x {
+    let (leave, arrive) = (start.x + (gap.x - ARROWHEAD) * track, end.x - (gap.x - ARROWHEAD) * (1.0 - track));
+    if end.x - start.x < from.width() {
         return vec![start, pos2(leave, start.y), pos2(leave, end.y), end];
     }
-    let under = from.bottom() + GRAPH_GAP.y * track;
+    let under = from.bottom() + gap.y * track;
     vec![start, pos2(leave, start.y), pos2(leave, under), pos2(arrive, under), pos2(arrive, end.y), end]
 }
 
@@ -94,15 +95,17 @@ pub fn show(ui: &mut Ui, scene: &Scene) {
     ui.weak(format!("Frame {frame}{part}. A solid arrow: reads its image. Dashed: draws on over it."));
     let graph = Graph::new(&outline, passes);
     let extent = graph.places.keys().fold(Vec2::ZERO, |extent, &pass| extent.max(graph.offset(pass) + GRAPH_NODE));
+    let scale = (ui.available_size() / (extent + GRAPH_GAP)).min_elem().clamp(SCALES[0], SCALES[1]);
     egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-        let (whole, _) = ui.allocate_exact_size(extent + GRAPH_GAP, Sense::hover());
-        let rect = |pass| Rect::from_min_size(whole.min + graph.offset(pass), GRAPH_NODE);
+        let (whole, _) = ui.allocate_exact_size(((extent + GRAPH_GAP) * scale).floor(), Sense::hover());
+        let rect = |pass| Rect::from_min_size(whole.min + graph.offset(pass) * scale, GRAPH_NODE * scale);
         let (near, far): (Vec<_>, Vec<_>) =
             graph.edges.iter().partition(|edge| selected.is_some_and(|pass| [edge.from, edge.to].contains(&pass)));
         for (edges, stroke) in [(far, Stroke::new(1.0, palette(ui).dim)), (near, Stroke::new(2.0, palette(ui).accent))]
         {
             for edge in edges {
-                arrow(ui.painter(), route(rect(edge.from), rect(edge.to), edge.from), stroke, edge.reads);
+                let route = route(rect(edge.from), rect(edge.to), GRAPH_GAP * scale, edge.from);
+                arrow(ui.painter(), route, stroke, edge.reads);
             }
         }
         if let Some(pass) = selected.filter(|_| has_changed(ui, "selected pass", selected)) {

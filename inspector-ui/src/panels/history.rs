@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, scene: &Scene) {
                 ui.weak("Following its sources…");
             } else if !main_sources(&trail).is_empty() {
                 ui.strong("Where it came from");
-                card(ui, None, |ui| origins(ui, scene, &trail, 0, &mut { ORIGIN_ROWS }));
+                card(ui, None, |ui| origins(ui, scene, &trail, &trail, 0, &mut { ORIGIN_ROWS }));
             }
             events(ui, scene, &trail);
         });
@@ -76,23 +76,23 @@ fn shown_value(ui: &mut Ui, channels: &[f64]) {
 
 /// Goes to a texel as it was when `reader` read it.
 fn texel_link(ui: &mut Ui, scene: &Scene, reader: &Event, texel: &TexelFetch) {
-    let (call, [x, y]) = (CallIndex(reader.site.call.0.saturating_sub(1)), texel.pixel);
+    // Mipmap generation reads levels that it has just made, and leaves the base as it was.
+    let earlier = u64::from(reader.kind != EventKind::Mipmap);
+    let (call, [x, y]) = (CallIndex(reader.site.call.0.saturating_sub(earlier)), texel.pixel);
     if link(ui, format!("{} at {x},{y}", texel.title)).on_hover_text("Go to this texel").clicked() {
         scene.go(View { call, image: Some(texel.image), pixel: Some(texel.pixel), framebuffer: None, ..scene.view });
     }
 }
 
-/// The weightiest texel of each image that went into the value, with its own trail if it was followed.
-fn main_sources(trail: &Trail) -> Vec<(&Event, &TexelFetch, Option<&Trail>)> {
-    let mut main: Vec<(_, &TexelFetch, _)> = Vec::new();
+/// The weightiest texel of each image that went into the value.
+fn main_sources(trail: &Trail) -> Vec<(&Event, &TexelFetch)> {
+    let mut main: Vec<(_, &TexelFetch)> = Vec::new();
     for event in trail.events.iter().rev().filter(|event| event.outcome == Outcome::Written) {
         let mut texels: Vec<_> = event.texels.iter().collect();
         texels.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         for texel in texels {
-            if main.iter().all(|(_, known, _)| known.image != texel.image) {
-                // A texel is followed only where it is first read.
-                let mut followed = event.sources.iter().chain(trail.events.iter().flat_map(|other| &other.sources));
-                main.push((event, texel, followed.find(|it| (it.image, it.pixel) == (texel.image, texel.pixel))));
+            if main.iter().all(|(_, known)| known.image != texel.image) {
+                main.push((event, texel));
             }
         }
         // Unless some state, such as blending, had a say in the value, this write hid all that came before.
@@ -103,11 +103,27 @@ fn main_sources(trail: &Trail) -> Vec<(&Event, &TexelFetch, Option<&Trail>)> {
     main
 }
 
-/// The trail's main sources and theirs, as a tree of at most `rows` rows.
-fn origins(ui: &mut Ui, scene: &Scene, trail: &Trail, depth: usize, rows: &mut usize) {
+/// The trail of a texel that an event read. Each is followed once, so it may hang anywhere under `root`.
+fn followed<'a>(root: &'a Trail, reader: &'a Event, texel: &TexelFetch) -> Option<&'a Trail> {
+    let is_texel = |trail: &&Trail| (trail.image, trail.pixel) == (texel.image, texel.pixel);
+    reader.sources.iter().find(is_texel).or_else(|| {
+        let (mut pending, mut readings) = (vec![root], Vec::new());
+        while let Some(trail) = pending.pop() {
+            pending.extend(trail.events.iter().flat_map(|event| &event.sources));
+            readings.extend(Some(trail).filter(is_texel));
+        }
+        let last_event = |trail: &&Trail| trail.events.last().map(|last| last.site.call);
+        let earlier = readings.into_iter().filter(|trail| last_event(trail) < Some(reader.site.call));
+        earlier.filter(|trail| trail.value == texel.value).max_by_key(last_event)
+    })
+}
+
+/// The main sources of a trail under `root`, and theirs, as a tree of at most `rows` rows.
+fn origins(ui: &mut Ui, scene: &Scene, root: &Trail, trail: &Trail, depth: usize, rows: &mut usize) {
     ui.spacing_mut().interact_size.y = theme::MARK_SIZE;
-    for (reader, texel, source) in main_sources(trail) {
+    for (reader, texel) in main_sources(trail) {
         let Some(left) = rows.checked_sub(1) else { return };
+        let source = followed(root, reader, texel);
         *rows = left;
         ui.horizontal_top(|ui| {
             ui.add_space(theme::INDENT * depth as f32);
@@ -117,7 +133,7 @@ fn origins(ui: &mut Ui, scene: &Scene, trail: &Trail, depth: usize, rows: &mut u
                 source.into_iter().for_each(|source| how_written(ui, source));
             });
         });
-        source.into_iter().for_each(|source| origins(ui, scene, source, depth + 1, rows));
+        source.into_iter().for_each(|source| origins(ui, scene, root, source, depth + 1, rows));
     }
 }
 

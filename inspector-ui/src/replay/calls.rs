@@ -157,16 +157,17 @@ impl Question for Search {
     }
 }
 
-/// The nearest draw after a call, or before it.
+/// A draw after a call, or before it.
 #[derive(Clone, Copy, Hash)]
 pub struct NextDraw {
     pub from: CallIndex,
-    pub forward: bool,
+    /// How many draws on, or back if negative. It stops at the last there is.
+    pub steps: i32,
 }
 
 impl NextDraw {
     fn beyond(self, call: CallIndex, capture: &Capture) -> Option<CallIndex> {
-        let next = if self.forward { call.0.checked_add(1) } else { call.0.checked_sub(1) };
+        let next = if self.steps > 0 { call.0.checked_add(1) } else { call.0.checked_sub(1) };
         next.filter(|&next| next < capture.len()).map(CallIndex)
     }
 }
@@ -178,17 +179,17 @@ impl Question for NextDraw {
     fn answer(&self, work: &mut Work) -> Result<Self::Answer> {
         let (capture, mut sieve, mut at) =
             (work.session.capture(), Sieve::new(Filter::Kind(CallKind::Draw)), self.from);
-        let mut chunk = capture.chunk(at)?;
-        while let Some(next) = self.beyond(at, capture) {
+        let (mut chunk, mut found, mut left) = (capture.chunk(at)?, None, self.steps.unsigned_abs());
+        while let Some(next) = self.beyond(at, capture).filter(|_| left > 0) {
             at = next;
             if chunk.get(at).is_none() {
                 work.check_cancelled()?;
                 chunk = capture.chunk(at)?;
             }
             if chunk.get(at).is_some_and(|call| sieve.passes(call)) {
-                return Ok(Some(at));
+                (found, left) = (Some(at), left - 1);
             }
         }
-        Ok(None)
+        Ok(found)
     }
 }

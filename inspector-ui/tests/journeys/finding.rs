@@ -21,6 +21,13 @@ fn a_faults_cause_is_on_screen_without_a_click() {
 }
 
 #[test]
+fn quick_presses_each_step_a_draw() {
+    let mut window = Window::on(SCENE);
+    window.press_quickly(Key::ArrowLeft, 3);
+    window.sees("Call 8, frame 0");
+}
+
+#[test]
 fn the_keyboard_steps_by_calls_draws_passes_and_findings() {
     let mut window = Window::on(SCENE);
     for (key, call) in

@@ -117,6 +117,14 @@ impl Window {
         self.settle();
     }
 
+    /// Several presses within one repaint.
+    pub fn press_quickly(&mut self, key: Key, times: usize) {
+        let event =
+            |pressed| egui::Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
+        self.harness.input_mut().events.extend((0..times).flat_map(|_| [event(true), event(false)]));
+        self.settle();
+    }
+
     pub fn press(&mut self, modifiers: Modifiers, key: Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.settle();

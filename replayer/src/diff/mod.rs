@@ -224,7 +224,7 @@ impl Differ<'_> {
                 self.result.image = Some(found.image);
                 let what = format!(
                     "{} differs in {} of {} pixels",
-                    ours.point,
+                    ours.point_name,
                     found.pixels,
                     u64::from(b.width) * u64::from(b.height)
                 );

@@ -81,6 +81,7 @@ impl Attached {
     pub fn part(&self) -> String {
         let Attachment { level, layer, layered, .. } = self.attachment;
         let slice = match self.target {
+            _ if layered && self.layers() == 1 => Some("layered".into()),
             _ if layered => Some(format!("all {} layers", self.layers())),
             Some(TextureTarget::Cube) => {
                 let face = Enum(gl::TEXTURE_CUBE_MAP_POSITIVE_X + layer).short();

@@ -86,8 +86,14 @@ impl Witness<'_> {
         observed
     }
 
-    /// `last` is the texel's event before this one.
-    pub fn fragment(&self, situation: &Situation<'_, '_>, watched: Watched, last: Option<&Event>) -> Observed {
+    /// `last` is the texel's event before this one, and `all` are the job's fragments at the texel.
+    pub fn fragment(
+        &self,
+        situation: &Situation<'_, '_>,
+        watched: Watched,
+        last: Option<&Event>,
+        all: &[&fbscope_raster::Fragment],
+    ) -> Observed {
         let Situation { machine, job, fragment, attached, output, .. } = *situation;
 
         let aspect = watched.0.aspect;
@@ -102,13 +108,18 @@ impl Witness<'_> {
             };
             texel.map(|texel| numbers(texel, format, aspect))
         };
-        // Samples that this primitive does not cover stay as the last event left them, or as they are now.
+        // Samples that this primitive does not cover stay as the last event left them, or as the job found them.
         let mut samples = match last {
             Some(last) if !last.samples.is_empty() && last.site.call == machine.now.call => last.samples.clone(),
-            _ => stored_samples(machine, watched)
-                .into_iter()
-                .map(|value| SampleEvent { outcome: Outcome::Coverage, before: value.clone(), after: value })
-                .collect(),
+            _ => {
+                let found = |(sample, now)| {
+                    let first =
+                        all.iter().flat_map(|fragment| &fragment.samples).find(|record| record.sample == sample);
+                    let value = first.and_then(|record| pick(&record.before)).unwrap_or(now);
+                    SampleEvent { outcome: Outcome::Coverage, before: value.clone(), after: value }
+                };
+                (0..).zip(stored_samples(machine, watched)).map(found).collect()
+            }
         };
         for sample in &mut samples {
             (sample.outcome, sample.before) = (Outcome::Coverage, sample.after.clone());

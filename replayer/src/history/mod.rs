@@ -162,13 +162,14 @@ impl Tracer<'_> {
 
     /// Gives a node to each texel that has none, or to the weightiest where they are too many.
     fn follow(&mut self, mut candidates: Vec<Candidate>) {
+        // A texel hangs under the reader that it matters most to. Among equals, every reader gets one before any a second.
+        candidates.sort_by(|a, b| self.share(b).total_cmp(&self.share(a)).then(a.texel.cmp(&b.texel)));
         let mut seen = FxHashSet::default();
         candidates.retain(|each| !self.known.contains(&self.identity(each)) && seen.insert(self.identity(each)));
         let room = MAX_WIDTH.min(MAX_TRAILS.saturating_sub(self.nodes.len()));
         if candidates.len() > room {
             let count = candidates.len();
-            // Among equals, every texel gets one source before any gets a second.
-            candidates.sort_by(|a, b| self.share(b).total_cmp(&self.share(a)).then(a.texel.cmp(&b.texel)));
+
             for left in candidates.split_off(room) {
                 self.nodes[left.node].trail.stopped = Some(if room < MAX_WIDTH {
                     format!("following stops at {MAX_TRAILS} texels")
@@ -176,8 +177,8 @@ impl Tracer<'_> {
                     format!("following keeps the weightiest {MAX_WIDTH} of the {count} texels read at this step")
                 });
             }
-            candidates.sort_by_key(|each| (each.node, each.event, each.texel));
         }
+        candidates.sort_by_key(|each| (each.node, each.event, each.texel));
         candidates.into_iter().for_each(|candidate| self.add_source(candidate));
     }
 

@@ -113,12 +113,13 @@ impl<'a> Recorder<'a> {
             let routed = setup.routed().find(|(_, routed)| routed.point == attached.point);
             let output = routed.map(|(output, _)| output as usize);
             let room = MAX_EVENTS.saturating_sub(self.events[at].len());
-            for fragment in observer.fragments.iter().filter(|fragment| fragment.pixel == pixel).take(room) {
+            let all: Vec<_> = observer.fragments.iter().filter(|fragment| fragment.pixel == pixel).collect();
+            for &fragment in all.iter().take(room) {
                 let depth_writer = self.depth_writers[at];
                 let situation = Situation { machine, job, fragment, attached, output, depth_writer, earlier_writer };
                 let witness = Witness { sources: earlier.as_ref().unwrap_or(machine), ..self.witness(machine) };
                 let last = self.events[at].last().map(|last| &last.event);
-                let observed = witness.fragment(&situation, self.watched[at], last);
+                let observed = witness.fragment(&situation, self.watched[at], last, &all);
                 self.events[at].push(observed);
                 if fragment.samples.iter().any(|sample| sample.written.depth) {
                     self.depth_writers[at] = Some(machine.now);

@@ -66,6 +66,8 @@ pub struct Pass {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct PassImage {
     pub point: AttachmentPoint,
+    /// See [`super::Place::point_name`].
+    pub point_name: String,
     pub image: ImageRef,
     pub object: String,
     pub format: &'static str,

@@ -148,5 +148,7 @@ pub struct Place {
     /// Such as `framebuffer 2 "scene"` or `the window`.
     pub title: String,
     pub attachment: AttachmentPoint,
+    /// As GL names it there: `COLOR_ATTACHMENT0`, or `BACK` in the window.
+    pub point_name: String,
     pub image: ImageRef,
 }

@@ -75,6 +75,7 @@ impl Session {
             framebuffer: framebuffer.name,
             title,
             attachment: attached.point,
+            point_name: framebuffer.point_name(attached.point),
             image,
         })
     }

@@ -141,7 +141,8 @@ impl Indexer {
                 .iter()
                 .filter(shown)
                 .filter_map(|attached| Some((attached.point, attached.reference()?)));
-            pass.writes = images.map(|(point, image)| written(machine, point, image)).collect();
+            pass.writes =
+                images.map(|(point, image)| written(machine, point, framebuffer.point_name(point), image)).collect();
             let old = pass.writes.iter().filter_map(|write| machine.objects.images[write.image.id].needs).min();
             self.open = Some(OpenPass { setup: setup.clone(), needs: old, entangled: false, stored: Vec::new() });
         }
@@ -239,16 +240,17 @@ impl Indexer {
         };
         let layer = if let Job::Copy(copy) = job { copy.to[2] as u32 } else { 0 };
         self.begin(machine, PassKind::Transfer, title).writes =
-            vec![written(machine, point, ImageRef { id: first, layer, aspect })];
+            vec![written(machine, point, point.to_string(), ImageRef { id: first, layer, aspect })];
         self.connect(job);
     }
 }
 
-fn written(machine: &Machine, point: AttachmentPoint, image: ImageRef) -> PassImage {
+fn written(machine: &Machine, point: AttachmentPoint, point_name: String, image: ImageRef) -> PassImage {
     let pixels = &machine.objects.images[image.id].pixels;
     let (object, format) = (machine.picture_title(image), pixels.format().name().trim_start_matches("GL_"));
     PassImage {
         point,
+        point_name,
         image,
         object,
         format,

@@ -58,6 +58,16 @@ fn a_fragment_can_be_clipped_unrouted_or_uncovered() {
 }
 
 #[test]
+fn two_triangles_that_share_a_pixel_each_add_their_samples() {
+    let multisampled = renderbuffer(1, "GL_COLOR_ATTACHMENT0", "GL_RGBA8", 4, 8);
+    let calls = format!("{TARGET} {multisampled} glClear(GL_COLOR_BUFFER_BIT), {COVER}");
+    let events = trail_at(&calls, &Where::default(), [4, 4]).events;
+    let halves: Vec<_> =
+        events.iter().map(|event| [event.before[0], event.after[0]].map(|red| (red * 2.0).round())).collect();
+    assert_eq!(halves, [[0.0, 0.0], [0.0, 1.0], [1.0, 2.0]]);
+}
+
+#[test]
 fn a_failed_depth_test_names_the_values_and_the_writer() {
     let calls =
         format!("glClear(GL_DEPTH_BUFFER_BIT), glEnable(GL_DEPTH_TEST), {COVER} glTranslatef(0, 0, 0.5), {COVER}");

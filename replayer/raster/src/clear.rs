@@ -33,7 +33,11 @@ pub fn clear(clear: &Clear<'_>, targets: &mut Targets<'_, '_>, observer: Option<
         }
         report.too_large |= image.is_too_large() && !image.is_whole(region);
         image.fill_words(region, words, bits);
-        for part in both().filter(|part| part.is_overwritten() || binding.force_mark.is_some()) {
+        let defines = |part: &Destination| match part.aspect {
+            Aspect::Color => binding.is_defined_by(clear.state.colors[part.buffer].mask, part.format),
+            _ => part.is_overwritten(),
+        };
+        for part in both().filter(|part| defines(part) || binding.force_mark.is_some()) {
             image.mark(part.aspect, region, binding.force_mark);
             report.note_written(binding.force_mark.map_or(0, Mark::bits));
         }

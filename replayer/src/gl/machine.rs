@@ -267,8 +267,15 @@ impl Machine {
 
     /// The mark for texels of an image that the current call leaves undefined.
     pub fn mark_for(&mut self, reason: Reason, image: ImageId) -> Mark {
+        self.mark_by(self.now, reason, image)
+    }
+
+    pub(super) fn mark_by(&mut self, call: Stamp, reason: Reason, image: ImageId) -> Mark {
+        if self.objects.images[image].cleared_channels != [false; 4] {
+            self.objects.images[image].cleared_channels = [false; 4];
+        }
         let owner = self.objects.images[image].owner;
-        self.marks.mark(reason, self.now, owner, || self.objects.image_title(image))
+        self.marks.mark(reason, call, owner, || self.objects.image_title(image))
     }
 
     /// Counts something that the current call needs and the replayer does not execute.

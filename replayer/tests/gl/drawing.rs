@@ -121,3 +121,20 @@ fn a_shader_that_never_ends_is_stopped_and_reported() {
     assert_eq!(session(&calls).replay(None).unwrap().unsupported[0].what, "a shader that does not end");
     assert_eq!(picture(&calls).state(0, 0), TexelState::Unsupported);
 }
+
+#[test]
+fn masked_writes_define_a_texel_once_they_have_covered_every_channel() {
+    use fbscope_replayer::TexelState::{Defined, Undefined};
+    let state =
+        |first: &str| picture(&format!("{TARGET} {first} glColorMask(true, true, true, false), {COVER}")).state(4, 3);
+    let alpha = "glColorMask(false, false, false, true), glClear(GL_COLOR_BUFFER_BIT),";
+    assert_eq!([state(""), state(alpha)], [Undefined, Defined]);
+    assert_eq!(
+        state(&format!("glEnable(GL_SCISSOR_TEST), glScissor(0, 0, 1, 1), {alpha} glDisable(GL_SCISSOR_TEST),")),
+        Undefined
+    );
+    assert_eq!(
+        state(&format!("{alpha} glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, [GL_COLOR_ATTACHMENT0]),")),
+        Undefined
+    );
+}

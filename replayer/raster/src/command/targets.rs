@@ -22,12 +22,20 @@ pub struct Binding {
     pub view: Option<Format>,
     /// Left on every texel that the command writes here.
     pub force_mark: Option<Mark>,
+    /// The colour channels that are defined in every texel. Writing all the others erases a texel's mark.
+    pub defined: [bool; 4],
 }
 
 impl Binding {
     /// One layer of an image.
     pub const fn new(image: usize, layer: u32) -> Self {
-        Self { image, layer, layers: 1, view: None, force_mark: None }
+        Self { image, layer, layers: 1, view: None, force_mark: None, defined: [false; 4] }
+    }
+
+    /// Whether a write through a colour mask leaves nothing that a mark could stand for.
+    pub(crate) fn is_defined_by(&self, mask: [bool; 4], format: Format) -> bool {
+        let layout = format.layout();
+        layout.write_mask(std::array::from_fn(|at| mask[at] || self.defined[at])) == layout.write_mask([true; 4])
     }
 }
 

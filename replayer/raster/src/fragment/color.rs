@@ -105,7 +105,7 @@ impl ColorWriter {
         for (sample, &lanes) in passed.iter().enumerate().take(plan.samples.count).filter(|(_, lanes)| **lanes != 0) {
             let at = Sampled { plan, quads, sample, lanes };
             let keeps_old =
-                if partial { lanes } else { 0 } | mixer.read_marks(at, target, mixing, sources, surface, trace);
+                if target.defines { 0 } else { lanes } | mixer.read_marks(at, target, mixing, sources, surface, trace);
             write_marks(at, surface, Aspect::Color, trace, [trace.marked, keeps_old], target.force_mark);
             if !target.fed {
                 continue;

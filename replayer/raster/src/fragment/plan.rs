@@ -49,6 +49,8 @@ pub struct ColorTarget {
     pub fed: bool,
     /// The bits of a texel that may change.
     pub write_mask: [u32; 4],
+    /// See [`Binding::is_defined_by`].
+    pub defines: bool,
     pub force_mark: u16,
 }
 
@@ -203,9 +205,10 @@ impl<'a> Plan<'a> {
             let codec = Codec::new(image.viewed_as(binding.view), self.state.framebuffer_srgb);
             let write_mask = codec.format.layout().write_mask(self.state.colors[buffer].mask);
             let force_mark = binding.force_mark.map_or(0, Mark::bits);
+            let defines = binding.is_defined_by(self.state.colors[buffer].mask, codec.format);
             if (write_mask != [0; 4] && (fed || force_mark != 0)) || !self.watched.is_empty() {
                 let slot = self.slot(binding);
-                self.colors.push(ColorTarget { buffer, slot, codec, registers, fed, write_mask, force_mark });
+                self.colors.push(ColorTarget { buffer, slot, codec, registers, fed, write_mask, defines, force_mark });
             }
         }
     }

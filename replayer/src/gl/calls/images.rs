@@ -73,6 +73,7 @@ impl Machine {
             rendered: None,
             needs: None,
             restored: None,
+            cleared_channels: [false; 4],
         });
         let mark = self.mark_for(reason, image);
         self.pixels_mut(image).mark_all(Some(mark));

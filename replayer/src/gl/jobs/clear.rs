@@ -128,7 +128,25 @@ impl Machine {
                 fbscope_raster::clear(&clear, targets, observer.as_deref_mut())
             });
         }
+        self.note_cleared_channels(job);
         report
+    }
+
+    fn note_cleared_channels(&mut self, job: &ClearJob) {
+        let state = &self.context.render.state;
+        let is_cleared =
+            |output| job.colors[output as usize].is_some() && job.mistyped().all(|other| other.0 != output);
+        let area = Rect::sized(job.setup.width, job.setup.height);
+        let area = area.intersect(state.active_scissor().unwrap_or(area));
+        for (output, attached) in job.setup.routed().filter(|&(output, _)| is_cleared(output)) {
+            let Some(level) = attached.image().filter(|_| !state.rasterizer_discard) else { continue };
+            let (storage, mask) = (&mut self.objects.images[level.image], state.colors[output as usize].mask);
+            if area.covers(storage.pixels.rect()) && attached.layers() == storage.pixels.layers() {
+                let channels = std::array::from_fn(|at| mask[at] || storage.cleared_channels[at]);
+                // With all four cleared no mark is left, and a later one stands for them all.
+                storage.cleared_channels = if channels == [true; 4] { [false; 4] } else { channels };
+            }
+        }
     }
 
     pub(super) fn run_blit(&mut self, job: &BlitJob, mut observer: Option<&mut Observer>) -> Report {

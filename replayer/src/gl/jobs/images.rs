@@ -212,8 +212,7 @@ impl Machine {
     /// Until the next job a swapped back buffer stays as it was, so that a frame's last picture can be looked at.
     pub(in crate::gl) fn forget_swapped(&mut self) {
         while let Some((image, by)) = self.swapped.pop() {
-            let owner = self.objects.images[image].owner;
-            let mark = self.marks.mark(Reason::Swapped, by, owner, || self.objects.image_title(image));
+            let mark = self.mark_by(by, Reason::Swapped, image);
             self.pixels_mut(image).mark_all(Some(mark));
         }
     }

@@ -151,9 +151,14 @@ impl Machine {
         let mut writable: SmallVec<[&mut Image; 4]> = images.iter_mut().map(Arc::make_mut).collect();
         let positions = self.device().driver.sample_positions.get(&setup.samples).filter(|_| !setup.is_window);
         let is_layered = setup.attached.iter().any(|attached| attached.attachment.layered) || setup.layers > 1;
+        let with_channels = |binding: Binding| Binding {
+            defined: self.objects.images[plan.images[binding.image]].cleared_channels,
+            ..binding
+        };
+        let colors = plan.colors.map(|binding| binding.map(with_channels));
         let mut targets = Targets {
             images: &mut writable,
-            colors: plan.colors,
+            colors,
             depth: plan.depth,
             stencil: plan.stencil,
             width: setup.width,

@@ -23,6 +23,8 @@ pub struct Storage {
     pub needs: Option<CallIndex>,
     /// The call after which its texels were taken from a snapshot.
     pub restored: Option<Stamp>,
+    /// The channels that masked clears have defined throughout, while others may not be. Marks know no channels.
+    pub cleared_channels: [bool; 4],
 }
 
 /// The object that allocated an image.

@@ -3,8 +3,8 @@
 use std::iter;
 
 use fbscope_formats::{
-    Api, BufferName, Bytes, Call, ContextId, Driver, Extras, FramebufferName, Function, Granted, Interface, Scalar,
-    SiteId, Snapshot, Surface, SurfaceId, Value, gl,
+    Api, BufferName, Bytes, Call, ContextId, Driver, Extras, FramebufferName, Function, Granted, Interface,
+    PackedPixels, Scalar, SiteId, Snapshot, Surface, SurfaceId, Value, gl,
 };
 use fbscope_wire::{Kind, Reader, Tag};
 
@@ -91,6 +91,7 @@ pub fn extra(kind: Kind, reader: &mut Reader, extras: &mut Extras) -> Option<()>
                 Some(Granted { red, green, blue, alpha, luminance, intensity, depth, stencil, samples, compressed });
         }
         Kind::UnsupportedFramebuffer => extras.unsupported_framebuffer = true,
+        Kind::PackedPixels => extras.packed_pixels = Some(PackedPixels { data: Bytes::from(reader.data()?).into() }),
         Kind::Unencoded => extras.unencoded = true,
         Kind::Call | Kind::Program | Kind::Site | Kind::Snapshot | Kind::Mark => return None,
     }

@@ -153,7 +153,8 @@ impl Call {
             let arrays = extras.client_memory.iter().map(|(_, bytes)| bytes.len());
             let writes = extras.buffer_writes.iter().map(|(.., bytes)| bytes.len());
             let pictures = extras.snapshots.iter().map(|snapshot| snapshot.data.held_bytes());
-            size_of_val(extras) + arrays.chain(writes).chain(pictures).sum::<usize>()
+            let packed = extras.packed_pixels.iter().map(|packed| packed.data.held_bytes());
+            size_of_val(extras) + arrays.chain(writes).chain(pictures).chain(packed).sum::<usize>()
         });
         size_of::<Self>() + self.args.iter().map(Value::held_bytes).sum::<usize>() + extras
     }

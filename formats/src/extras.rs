@@ -10,7 +10,8 @@ pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// What is recorded beside a call's arguments. All are inputs to a replay, except `error` and `snapshots`.
+/// What is recorded beside a call's arguments. All are inputs to a replay, except `error`, `snapshots` and
+/// `packed_pixels`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Extras {
@@ -50,6 +51,9 @@ pub struct Extras {
     /// What attachments held after this call.
     #[serde(skip_serializing_if = "is_default")]
     pub snapshots: Vec<Snapshot>,
+    /// On a read into a pack buffer.
+    #[serde(skip_serializing_if = "is_default")]
+    pub packed_pixels: Option<PackedPixels>,
     /// A lesson's explanation of this step.
     #[serde(skip_serializing_if = "is_default")]
     pub note: Option<String>,
@@ -69,6 +73,7 @@ impl Extras {
         unencoded: false,
         error: None,
         snapshots: Vec::new(),
+        packed_pixels: None,
         note: None,
     };
 }
@@ -160,6 +165,14 @@ pub struct Granted {
     pub samples: u8,
     /// The internal format, if the image is compressed.
     pub compressed: Option<u32>,
+}
+
+/// What a read left in a pack buffer on the driver.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PackedPixels {
+    /// The bytes from the call's offset to the end of its pixels.
+    pub data: Blob,
 }
 
 /// What one attachment held on the driver.

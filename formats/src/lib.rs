@@ -25,7 +25,7 @@ pub use capture::{Capture, Chunk, FileKind};
 pub use data::{Blob, Bytes};
 pub use display::escape;
 pub use error::{Error, Result, SyntaxError};
-pub use extras::{Api, Driver, Extras, Granted, Interface, Snapshot, Surface};
+pub use extras::{Api, Driver, Extras, Granted, Interface, PackedPixels, Snapshot, Surface};
 pub use fbscope_registry::{
     Function, Length, Meaning, ObjectKind, Param, Role, Scalar, Shape, enum_name, enum_names, enum_value, gl,
     value_count,

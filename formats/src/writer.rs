@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::{Call, Capture, Error, Extras, Info, Length, Result, Sink, Site, Value, fbcap, ron};
+use crate::{Call, Capture, Error, Extras, Info, Length, Op, Result, Sink, Site, Value, fbcap, gl, ron};
 
 enum Encoder {
     Fbcap(Box<fbcap::Encoder<BufWriter<File>>>),
@@ -127,24 +127,29 @@ impl Sink for Omitting {
     }
 
     fn call(&mut self, call: &Call) -> Result<()> {
-        let has_pictures = || !call.extras().snapshots.is_empty() || call.function.params().iter().any(is_read_back);
+        let has_pictures = || {
+            !call.extras().snapshots.is_empty() || call.function.params().iter().any(|param| is_read_back(call, param))
+        };
         if !self.0.pictures || !has_pictures() {
             return self.1.call(call);
         }
-        let mut call = call.clone();
-        for (param, value) in call.function.params().iter().zip(&mut call.args) {
-            if is_read_back(param) && matches!(value, Value::Bytes(_)) {
+        let mut bare = call.clone();
+        for (param, value) in call.function.params().iter().zip(&mut bare.args) {
+            if is_read_back(call, param) && matches!(value, Value::Bytes(_)) {
                 *value = Value::Null;
             }
         }
-        call.extras_mut().snapshots.clear();
-        call.extras.take_if(|extras| **extras == Extras::NONE);
-        self.1.call(&call)
+        let extras = bare.extras_mut();
+        (extras.snapshots, extras.packed_pixels) = (Vec::new(), None);
+        bare.extras.take_if(|extras| **extras == Extras::NONE);
+        self.1.call(&bare)
     }
 }
 
-fn is_read_back(param: &crate::Param) -> bool {
-    param.is_output && matches!(param.length, Length::Image | Length::Level | Length::CompressedLevel)
+fn is_read_back(call: &Call, param: &crate::Param) -> bool {
+    let is_pack_buffer = || matches!(call.op(), Op::GetBufferSubData(gl::PIXEL_PACK_BUFFER, ..));
+    param.is_output
+        && (matches!(param.length, Length::Image | Length::Level | Length::CompressedLevel) || is_pack_buffer())
 }
 
 /// The last part of a Unix or Windows path.

@@ -13,7 +13,7 @@ use crate::context::{Context, ContextCell};
 use crate::effect::{Effect, Handling};
 use crate::process::Process;
 use crate::stubs::{Incoming, Returned, WATCHED};
-use crate::{driver, encode, images, interface, linking, sites, window_system};
+use crate::{driver, encode, images, interface, linking, pack_buffer, sites, window_system};
 
 // Neither has a destructor, so both still work in exit handlers.
 thread_local! {
@@ -178,7 +178,7 @@ fn gl_call(thread: &mut Thread, function: Function, target: usize, incoming: Inc
     };
     call.error = context.latch_error();
     if effect != Effect::None || call.error != gl::NO_ERROR {
-        after(&mut output.messages, context, effect, &call);
+        after(output, context, effect, &call);
     }
     encode::call(&mut output.messages, &call, site, Some(context));
     let has_drawn = matches!(effect, Effect::DrawArrays | Effect::Draw | Effect::End | Effect::Clear | Effect::Blit);
@@ -199,9 +199,13 @@ fn before(output: &mut Output, context: &mut Context, effect: Effect, call: &Cal
         Effect::BindFramebuffer => call.u32("target") != Some(gl::READ_FRAMEBUFFER),
         Effect::Clear => call.function.position("framebuffer").is_some(),
         Effect::Flush => !output.process.frames.has_swapped(),
-        Effect::Attach | Effect::Allocate | Effect::DeleteImages | Effect::Blit | Effect::EndPass | Effect::Finish => {
-            true
-        }
+        Effect::Attach
+        | Effect::Allocate
+        | Effect::DeleteImages
+        | Effect::Blit
+        | Effect::EndPass
+        | Effect::ReadPixels
+        | Effect::Finish => true,
         _ => false,
     };
     if ends_pass {
@@ -226,7 +230,8 @@ fn before(output: &mut Output, context: &mut Context, effect: Effect, call: &Cal
 }
 
 /// Records what the driver made of the call.
-fn after(out: &mut Messages, context: &mut Context, effect: Effect, call: &Call) {
+fn after(output: &mut Output, context: &mut Context, effect: Effect, call: &Call) {
+    let (out, frames) = (&mut output.messages, &output.process.frames);
     let is_unsupported = |target| real!(glCheckFramebufferStatus(target)) as u32 == gl::FRAMEBUFFER_UNSUPPORTED;
     let is_read = || call.stem().starts_with("Read") || call.stem().starts_with("Copy");
     let uses_unsupported = || match effect {
@@ -257,6 +262,7 @@ fn after(out: &mut Messages, context: &mut Context, effect: Effect, call: &Call)
             let program = call.u32("program").unwrap_or(call.result as u32);
             context.quietly(|| interface::record(out, program));
         }
+        Effect::ReadPixels | Effect::ReadTexture => context.quietly(|| pack_buffer::record(out, context, frames, call)),
         Effect::Map => context.shared.mappings.map(call),
         _ => {}
     }

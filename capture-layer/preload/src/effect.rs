@@ -33,8 +33,11 @@ pub enum Effect {
     CheckStatus,
     Allocate,
     DeleteImages,
-    /// Discards or reads what a pass drew.
+    /// Discards what a pass drew.
     EndPass,
+    /// Reads the framebuffer, which ends a pass too.
+    ReadPixels,
+    ReadTexture,
     Flush,
     Finish,
     Viewport,
@@ -69,7 +72,9 @@ const EFFECTS: &[(Effect, &str)] = &[
     (Effect::Allocate, "*TexImage1D* *TexImage2D* *TexImage3D* *TextureImage1D* *TextureImage2D* *TextureImage3D*"),
     (Effect::Allocate, "TexStorage* TextureStorage* *RenderbufferStorage*"),
     (Effect::DeleteImages, "DeleteTextures DeleteRenderbuffers"),
-    (Effect::EndPass, "Invalidate*Framebuffer* DiscardFramebufferEXT ReadPixels ReadnPixels"),
+    (Effect::EndPass, "Invalidate*Framebuffer* DiscardFramebufferEXT"),
+    (Effect::ReadPixels, "ReadPixels ReadnPixels"),
+    (Effect::ReadTexture, "GetTexImage GetnTexImage GetTextureImage* GetTextureSubImage GetMultiTexImageEXT"),
     (Effect::ReadBuffers, "*SubImage* Copy*BufferSubData Get*BufferSubData* DispatchCompute* MemoryBarrier*"),
     (Effect::Flush, "Flush"),
     (Effect::Finish, "Finish"),

@@ -105,6 +105,11 @@ fn pixels(context: &Context, call: &Call, param: &Param) -> Extent {
     if get(binding) != 0 || call.u32("target").is_some_and(images::is_proxy) {
         return Extent::Offset;
     }
+    pixel_bytes(context, call, param).map_or(Extent::Unknown, Extent::Bytes)
+}
+
+/// The bytes from a pointer, or an offset into a buffer, to the end of the call's pixels.
+pub fn pixel_bytes(context: &Context, call: &Call, param: &Param) -> Option<usize> {
     let span = |format: Option<ClientFormat>, [width, height]: [u32; 2], depth: Option<u32>| {
         let store = pixel_store(param.is_output);
         let store = if depth.is_some() { store } else { store.flat() };
@@ -114,7 +119,7 @@ fn pixels(context: &Context, call: &Call, param: &Param) -> Extent {
     let area = |absent| ["width", "height"].map(|name| size(name).unwrap_or(absent));
     let level = Level::of(call);
     let faces = if level.is_whole_cube(context) { 6 } else { 1 };
-    let bytes = match param.length {
+    match param.length {
         Length::Compressed => call.size("imageSize"),
         Length::CompressedLevel => Some(level.get(gl::TEXTURE_COMPRESSED_IMAGE_SIZE) as usize * faces as usize),
         Length::Bitmap => span(ClientFormat::new(gl::COLOR_INDEX, gl::BITMAP).ok(), area(32), None),
@@ -128,6 +133,5 @@ fn pixels(context: &Context, call: &Call, param: &Param) -> Extent {
             )
         }
         _ => span(client_format(call), area(1), size("depth")),
-    };
-    bytes.map_or(Extent::Unknown, Extent::Bytes)
+    }
 }

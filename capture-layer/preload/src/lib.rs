@@ -19,6 +19,7 @@ mod lengths;
 mod linking;
 mod mappings;
 mod memory;
+mod pack_buffer;
 mod passes;
 mod process;
 mod scratch;

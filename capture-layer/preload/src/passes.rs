@@ -21,6 +21,9 @@ const FIRST_FRAMES: u64 = 3;
 /// Unless all are asked for: a program that never ends a frame must not be snapshotted for ever.
 const MOST_PASSES_IN_FRAME: u64 = 1000;
 
+/// So many reads into a pack buffer are recorded whatever the policy. Each makes the program wait for the driver.
+const FIRST_PACKED_READS: u64 = 32;
+
 /// The process's current frame.
 pub struct Frames {
     settings: Settings,
@@ -29,14 +32,15 @@ pub struct Frames {
     has_drawn: AtomicBool,
     is_snapshotted: AtomicBool,
     passes: AtomicU64,
+    packed_reads: AtomicU64,
     /// Hashes of the ways that framebuffers have been set up.
     set_ups: Mutex<FxHashSet<u64>>,
 }
 
 impl Frames {
     pub fn new(settings: Settings) -> Self {
-        let (number, has_swapped, has_drawn, is_snapshotted, passes, set_ups) = Default::default();
-        Self { settings, number, has_swapped, has_drawn, is_snapshotted, passes, set_ups }
+        let (number, has_swapped, has_drawn, is_snapshotted, passes, packed_reads, set_ups) = Default::default();
+        Self { settings, number, has_swapped, has_drawn, is_snapshotted, passes, packed_reads, set_ups }
     }
 
     pub fn has_swapped(&self) -> bool {
@@ -57,6 +61,11 @@ impl Frames {
     fn advance(&self) {
         self.number.fetch_add(1, Relaxed);
         self.has_drawn.store(false, Relaxed);
+    }
+
+    /// Whether to record the result of one more read into a pack buffer.
+    pub fn wants_packed_read(&self) -> bool {
+        self.packed_reads.fetch_add(1, Relaxed) < FIRST_PACKED_READS || self.is_snapshotted.load(Relaxed)
     }
 
     /// The policy for this frame.

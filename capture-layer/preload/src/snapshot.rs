@@ -47,7 +47,12 @@ fn window_attachment(context: &Context, point: u32, buffer: u32) -> Option<Attac
         gl::BACK | gl::BACK_LEFT if surface.format.is_double_buffered => gl::BACK_LEFT,
         _ => gl::FRONT_LEFT,
     };
-    let image = Image { width: surface.width, height: surface.height, ..Image::default() };
+    let image = Image {
+        width: surface.width,
+        height: surface.height,
+        internal_format: surface.format.color_format(),
+        ..Image::default()
+    };
     Some(Attachment { point, image, is_layered: false, buffer, name: 0, level: 0 })
 }
 
@@ -179,6 +184,7 @@ impl Changes {
         real!(glFramebufferRenderbuffer(gl::DRAW_FRAMEBUFFER, point, gl::RENDERBUFFER, renderbuffer));
         self.disable(gl::SCISSOR_TEST);
         self.disable(gl::RASTERIZER_DISCARD);
+        self.disable(gl::FRAMEBUFFER_SRGB);
         clear_errors();
         real!(glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, attachment.buffer, gl::NEAREST));
         // After a refused blit the multisampled image stays, and reading it fails.
@@ -214,6 +220,7 @@ pub fn take(output: &mut Output, context: &Context, framebuffer: Option<u32>, bu
             read(output, header, is_multisampled);
         }
     }
+    unsettle_textures();
 }
 
 /// Depth and stencil can be read only in the area that all attachments share.
@@ -224,7 +231,16 @@ fn readable_size(context: &Context, framebuffer: u32, attachment: &Attachment) -
     images.fold(own, |[width, height], image| [width.min(image.width), height.min(image.height)])
 }
 
-/// Makes `glReadPixels` read one layer of an attachment. It resolves a window by itself.
+/// Reading makes Mesa work out which bound textures are complete, and `glTexStorage2D` does not make it think again,
+/// so a texture that was bound before a snapshot and allocated after it would sample as black. A changed filter does.
+fn unsettle_textures() {
+    let filter: u32 = answer(|out| real!(glGetTexParameteriv(gl::TEXTURE_2D, gl::TEXTURE_MAG_FILTER, out)));
+    for filter in [if filter == gl::LINEAR { gl::NEAREST } else { gl::LINEAR }, filter] {
+        real!(glTexParameteri(gl::TEXTURE_2D, gl::TEXTURE_MAG_FILTER, filter));
+    }
+}
+
+/// Makes `glReadPixels` read one layer of an attachment. It resolves a window's depth and stencil by itself.
 fn select(context: &Context, attachment: &Attachment, layer: u32, is_multisampled: bool) -> Changes {
     let (mut changes, is_color) = (Changes::default(), attachment.buffer == gl::COLOR_BUFFER_BIT);
     let own_point = if is_color { gl::COLOR_ATTACHMENT0 } else { attachment.point };
@@ -233,7 +249,7 @@ fn select(context: &Context, attachment: &Attachment, layer: u32, is_multisample
     } else if is_color {
         changes.read_from(if attachment.name == 0 && context.api == Api::Es { gl::BACK } else { attachment.point });
     }
-    if is_multisampled && attachment.name != 0 {
+    if is_multisampled && (attachment.name != 0 || is_color) {
         changes.resolve(&mut context.scratch.borrow_mut(), attachment, own_point);
     }
     changes

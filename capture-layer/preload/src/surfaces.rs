@@ -38,6 +38,20 @@ pub struct Format {
     is_srgb: bool,
 }
 
+impl Format {
+    /// The internal format that a multisampled window's colours are resolved into.
+    pub fn color_format(&self) -> u32 {
+        match (self.colors, self.is_srgb) {
+            ([8, .., 0], true) => gl::SRGB8,
+            (_, true) => gl::SRGB8_ALPHA8,
+            ([..=6, ..], _) => gl::RGB565,
+            ([10, ..], _) => gl::RGB10_A2,
+            ([.., 0], _) => gl::RGB8,
+            _ => gl::RGBA8,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Surface {
     pub id: u32,

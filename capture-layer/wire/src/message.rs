@@ -26,6 +26,8 @@ pub enum Kind {
     BufferWrite,
     /// Whether linked, then for each resource a registry enum for its kind, its name and its number.
     Interface,
+    /// The bytes that a read left in a pack buffer.
+    PackedPixels,
     /// Nine sizes, then the compressed format or zero.
     Granted,
     UnsupportedFramebuffer,
@@ -33,7 +35,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::Call,
         Self::Program,
         Self::Site,
@@ -45,6 +47,7 @@ impl Kind {
         Self::ClientMemory,
         Self::BufferWrite,
         Self::Interface,
+        Self::PackedPixels,
         Self::Granted,
         Self::UnsupportedFramebuffer,
         Self::Unencoded,

@@ -248,6 +248,7 @@ pub(crate) static ROWS: &[Row] = &[
     row(0x8C71, "GL_COMPRESSED_SIGNED_LUMINANCE_LATC1_EXT", Luminance, Snorm, [8, 0, 0, 0], Blocks(Bc4)),
     row(0x8C72, "GL_COMPRESSED_LUMINANCE_ALPHA_LATC2_EXT", LuminanceAlpha, Unorm, [8, 8, 0, 0], Blocks(Bc5)),
     row(0x8C73, "GL_COMPRESSED_SIGNED_LUMINANCE_ALPHA_LATC2_EXT", LuminanceAlpha, Snorm, [8, 8, 0, 0], Blocks(Bc5)),
+    row(0x8837, "GL_COMPRESSED_LUMINANCE_ALPHA_3DC_ATI", LuminanceAlpha, Unorm, [8, 8, 0, 0], Blocks(Bc5)),
     row(0x8E8C, "GL_COMPRESSED_RGBA_BPTC_UNORM", Rgba, Unorm, [8, 8, 8, 8], Blocks(Bc7)),
     row(0x8E8D, "GL_COMPRESSED_SRGB_ALPHA_BPTC_UNORM", Rgba, Unorm, [8, 8, 8, 8], Blocks(Bc7)).srgb(),
     row(0x8E8E, "GL_COMPRESSED_RGB_BPTC_SIGNED_FLOAT", Rgb, Float, [16, 16, 16, 0], Blocks(Bc6Signed)),

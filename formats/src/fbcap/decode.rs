@@ -163,8 +163,10 @@ impl Loader<'_> {
         for bytes in arrays.chain(extras.buffer_writes.iter_mut().map(|(.., bytes)| bytes)) {
             *bytes = Bytes(self.data(cursor)?);
         }
-        for snapshot in extras.snapshots.iter_mut().chain(&mut extras.starting_images) {
-            snapshot.data = Blob::in_file(self.records.clone(), cursor.number().ok_or_else(malformed)?);
+        let pictures =
+            extras.snapshots.iter_mut().chain(&mut extras.starting_images).map(|snapshot| &mut snapshot.data);
+        for blob in pictures.chain(extras.packed_pixels.iter_mut().map(|packed| &mut packed.data)) {
+            *blob = Blob::in_file(self.records.clone(), cursor.number().ok_or_else(malformed)?);
         }
         Ok(extras)
     }

@@ -138,8 +138,9 @@ impl<W: Write> Output<W> {
         put_counted(column, &packed);
         extras.client_memory.iter().try_for_each(|(_, bytes)| self.data(column, bytes))?;
         extras.buffer_writes.iter().try_for_each(|(.., bytes)| self.data(column, bytes))?;
-        for snapshot in extras.snapshots.iter().chain(&extras.starting_images) {
-            put_number(column, self.blob(&snapshot.data.load()?)?);
+        let pictures = extras.snapshots.iter().chain(&extras.starting_images).map(|snapshot| &snapshot.data);
+        for blob in pictures.chain(extras.packed_pixels.iter().map(|packed| &packed.data)) {
+            put_number(column, self.blob(&blob.load()?)?);
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use super::scanner::{Scanner, suggestion};
 use super::{FIRST_CONTEXT, VERSION, implied_context, options};
 use crate::{Call, ContextId, Error, Extras, Function, Info, Length, Param, Result, Sink, Site, SiteId, Value, limits};
 
-const EXTRAS_FIELDS: [&str; 16] = [
+const EXTRAS_FIELDS: [&str; 17] = [
     "result",
     "context",
     "site",
@@ -27,6 +27,7 @@ const EXTRAS_FIELDS: [&str; 16] = [
     "unsupported_framebuffer",
     "unencoded",
     "snapshots",
+    "packed_pixels",
 ];
 
 /// What follows a call's arguments.

@@ -54,7 +54,7 @@ impl Output {
             let pictures =
                 entry.cargo.iter().flat_map(|cargo| fate.pictures.iter().map(|index| &cargo.pictures[*index]));
             let extras = call.extras_mut();
-            extras.snapshots.clear();
+            (extras.snapshots, extras.packed_pixels) = (Vec::new(), None);
             extras.starting_images = pictures.map(|(_, picture)| picture.clone()).collect();
             extras.buffer_writes = fate.buffer_writes.iter().map(|index| all.buffer_writes[*index].clone()).collect();
             extras.surfaces.clone_from(&all.surfaces);

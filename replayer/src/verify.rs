@@ -185,12 +185,14 @@ impl Verifier {
 impl Listener for Verifier {
     fn job(&mut self, machine: &mut Machine, job: &Job<'_>) {
         machine.run(job, None);
-        if let Job::Read(read) = job
-            && let (Some(comparison), Some(&source)) =
-                (machine.compare_read(read, self.tolerance), read.sources.first())
-        {
-            let what = format!("{} of {}", machine.now.function.name(), machine.picture_title(source));
-            self.image(machine.now.call, &what, comparison, read.level.format, source.aspect);
+        let Job::Read(read) = job else { return };
+        match (machine.compare_read(read, self.tolerance), read.sources.first()) {
+            (Ok(Some(comparison)), Some(&source)) => {
+                let what = format!("{} of {}", machine.now.function.name(), machine.picture_title(source));
+                self.image(machine.now.call, &what, comparison, read.level.format, source.aspect);
+            }
+            (Err(failure), _) => _ = self.failure.get_or_insert(failure),
+            _ => {}
         }
     }
 

@@ -3,7 +3,7 @@
 use fbscope_formats::{Call, CallIndex, Capture, Value, gl};
 use fbscope_replayer::{DEFAULT_TOLERANCE, MismatchKind, ReplayReport, Session, TexelState, Where};
 
-use crate::workshop::{GL, Workshop, calls, succeed};
+use crate::workshop::{Display, GL, Workshop, calls, succeed};
 
 fn verify(capture: Capture) -> ReplayReport {
     Session::new(capture).replay(Some(DEFAULT_TOLERANCE)).unwrap()
@@ -115,7 +115,67 @@ fn random_sequences_verify() {
 
 #[test]
 fn points_lines_triangles_and_pixel_rectangles_fall_as_on_the_driver() {
-    let report = verify(recorded("fidelity/rasterisation"));
+    assert_faithful(recorded("fidelity/rasterisation"), 45);
+}
+
+/// Asserts that a sample of `fidelity/` verifies in full, and compared at least so many images.
+#[track_caller]
+fn assert_faithful(capture: Capture, images: u64) {
+    let report = verify(capture);
     assert!(report.mismatches.is_empty() && report.unsupported.is_empty(), "{report:#?}");
-    assert!(report.compared.images >= 45 && report.undefined_pixels == 0, "{report:#?}");
+    assert!(report.compared.images >= images && report.undefined_pixels == 0, "{report:#?}");
+}
+
+#[test]
+fn the_old_corners_of_gl_draw_as_on_the_driver() {
+    assert_faithful(recorded("fidelity/compatibility"), 9);
+}
+
+#[test]
+fn the_rarer_features_of_shaders_draw_as_on_the_driver() {
+    assert_faithful(recorded("fidelity/shaders"), 22);
+}
+
+#[test]
+fn a_window_is_resolved_and_accumulated_as_on_the_driver() {
+    let (workshop, display) = (Workshop::with("fidelity/window", &["-lGL", "-lX11"]), Display::start());
+    succeed(
+        workshop.fbscope("run --quiet --snapshots all -o capture.fbcap -- ./program").env("DISPLAY", &display.name),
+    );
+    assert_faithful(workshop.capture(), 4);
+}
+
+#[test]
+fn reads_into_a_pack_buffer_are_compared_for_a_while_and_stripped() {
+    let workshop = Workshop::with("capture/pack_buffer", GL);
+    for api in ["gl", "es"] {
+        let alone = succeed(workshop.command("./program").arg(api));
+        assert_eq!(
+            succeed(
+                &mut workshop.fbscope(&format!("run --quiet --snapshots none -o capture.fbcap -- ./program {api}"))
+            ),
+            alone
+        );
+        let capture = workshop.capture();
+        let report = verify(capture.clone());
+        assert_eq!((report.compared.images, report.compared.pixels, report.mismatches.len()), (32, 32 * 12, 0));
+
+        let wrong =
+            verify(changed(&capture, nth(&capture, "glClearColor", 0), |call| call.args[1] = Value::Float(1.0)));
+        assert_eq!(
+            wrong.mismatches.iter().map(|each| each.call).collect::<Vec<_>>(),
+            [nth(&capture, "glReadPixels", 0)]
+        );
+        succeed(&mut workshop.fbscope("convert capture.fbcap text.ron"));
+        assert_eq!(verify(workshop.open("text.ron")).compared.images, 32);
+        succeed(&mut workshop.fbscope("convert --strip capture.fbcap bare.fbcap"));
+        assert_eq!(verify(workshop.open("bare.fbcap")).compared.images, 0);
+    }
+}
+
+#[test]
+fn a_snapshot_does_not_hide_the_texture_that_is_allocated_next() {
+    let workshop = Workshop::with("capture/storage_in_a_pass", GL);
+    let printed = succeed(&mut workshop.fbscope("run --quiet --snapshots all -o capture.fbcap -- ./program"));
+    assert_eq!(printed, "pixel 0,0 = 0 255 0 255\n");
 }

@@ -39,6 +39,16 @@ pub enum Input {
     SampleId,
     SamplePosition(u8),
     SampleMaskIn,
+    /// Along one axis, from where the fragment is shaded to one of its pixel's samples.
+    ToSample {
+        sample: u8,
+        axis: u8,
+    },
+    /// A component of the colour that a draw buffer holds.
+    Stored {
+        buffer: u8,
+        component: u8,
+    },
     /// The framebuffer's samples, at least 1.
     NumSamples,
     Layer,
@@ -70,6 +80,8 @@ pub enum Output {
         component: u8,
     },
     Depth,
+    /// The reference of the stencil test.
+    Stencil,
     SampleMask,
 }
 
@@ -117,6 +129,8 @@ pub struct Varying {
     pub base: BaseType,
     pub interpolation: Interpolation,
     pub sampling: Sampling,
+    /// It is a colour with no qualifier of its own, which `glShadeModel` can make flat.
+    pub follows_shade_model: bool,
     pub role: Role,
 }
 

@@ -26,7 +26,7 @@ pub use kernel::{Input, Interpolation, Kernel, Output, Register, Role, Sampling,
 pub use machine::{Batch, InstructionSet, LANES, Lanes, Machine, Mask, Registers, Runaway};
 pub use program::{
     Attribute, BaseType, Bindings, Block, BlockLayout, Dimension, FragmentInfo, FragmentOutput, GeometryLayout,
-    InputPrimitive, OpaqueSlot, OpaqueType, OutputPrimitive, Program, StageSet, Uniform, UniformType,
-    attribute_location,
+    InputPrimitive, OpaqueSlot, OpaqueType, OutputPrimitive, Program, StageSet, Subroutine, SubroutineUniform, Uniform,
+    UniformType, attribute_location,
 };
 pub use shader::{Options, Shader, Stage, compile, link};

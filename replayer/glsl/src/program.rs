@@ -25,12 +25,14 @@ pub mod attribute_location {
 
 /// Locations chosen outside the source. A `layout(location)` wins over them; names in neither get the lowest free
 /// location, in order of declaration.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Bindings {
     /// Attribute name and location. Of two entries for one name the later counts.
     pub attributes: Vec<(String, u32)>,
     /// Fragment output name, location and blend source index.
     pub fragment_outputs: Vec<(String, u32, u32)>,
+    /// The stages come from separable programs, so uniforms of one name are not one uniform.
+    pub separate_stages: bool,
 }
 
 /// The type of one 32-bit word. Doubles run as floats.
@@ -114,6 +116,8 @@ pub struct Uniform {
     pub offset: u32,
     /// From `layout(location)`.
     pub location: Option<u32>,
+    /// The first stage that declares it.
+    pub stage: Stage,
     /// Whether code reachable from a `main` names the variable that it is part of.
     pub active: bool,
 }
@@ -130,7 +134,7 @@ pub struct OpaqueSlot {
     pub used_by: StageSet,
 }
 
-/// How a block's members lie in its buffer. `shared` and `packed` are laid out as `std140`.
+/// How a block's members lie in its buffer. `shared` and `packed` are laid out as one of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockLayout {
     Std140,
@@ -185,9 +189,10 @@ pub struct FragmentInfo {
     pub broadcasts: bool,
     pub discards: bool,
     pub writes_depth: bool,
+    pub writes_stencil: bool,
     pub writes_sample_mask: bool,
     pub early_fragment_tests: bool,
-    /// It reads `gl_SampleID`, `gl_SamplePosition` or a `sample` input.
+    /// It reads `gl_SampleID`, `gl_SamplePosition`, a `sample` input or the framebuffer.
     pub per_sample: bool,
     /// The rasteriser counts `gl_FragCoord.y` from the top.
     pub origin_upper_left: bool,
@@ -236,6 +241,26 @@ pub struct GeometryLayout {
     pub invocations: u32,
 }
 
+/// A function that subroutine uniforms can choose.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Subroutine {
+    pub stage: Stage,
+    pub name: String,
+    /// From `layout(index)`.
+    pub index: Option<u32>,
+}
+
+/// A subroutine uniform, or an array of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SubroutineUniform {
+    pub stage: Stage,
+    pub name: String,
+    /// Words of the default block. Each holds a place among its stage's entries of `Program::subroutines`.
+    pub words: std::ops::Range<u32>,
+    /// From `layout(location)`.
+    pub location: Option<u32>,
+}
+
 /// A linked program. It is immutable: the caller keeps the current uniform words and block bindings.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -258,6 +283,8 @@ pub struct Program {
     pub storage_blocks: Vec<Block>,
     /// The binding points of the atomic counter buffers it uses.
     pub atomic_counter_bindings: Vec<u32>,
+    pub subroutines: Vec<Subroutine>,
+    pub subroutine_uniforms: Vec<SubroutineUniform>,
 }
 
 impl Program {

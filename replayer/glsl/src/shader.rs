@@ -27,6 +27,8 @@ pub struct Options<'a> {
     pub es: bool,
     /// A compatibility context.
     pub compatibility: bool,
+    /// The driver lays out `shared` and `packed` blocks as `std430`, and not as `std140`.
+    pub packs_blocks: bool,
     /// The driver's extensions, such as `GL_ARB_gpu_shader5`; each is a predefined macro.
     pub extensions: &'a [String],
 }
@@ -67,7 +69,7 @@ impl Shader {
 
 /// Preprocesses and parses a shader. Types are checked here if it is a whole stage, and otherwise by [`link`].
 pub fn compile(stage: Stage, source: &str, options: &Options<'_>) -> Result<Shader> {
-    let unit = syntax::parse(source, options)?;
+    let unit = Unit { packs_blocks: options.packs_blocks, ..syntax::parse(source, options)? };
     let defined: FxHashSet<&str> = unit.functions.iter().map(|function| &*function.name).collect();
     let is_whole = defined.contains("main") && unit.prototypes.iter().all(|name| defined.contains(&**name));
     // A geometry shader may leave its layout to another.

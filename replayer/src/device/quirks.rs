@@ -45,6 +45,14 @@ pub struct Quirks {
     pub accepts_more_es_uploads: bool,
     /// There is no multisampling with two samples, so a request for them gets four.
     pub lacks_two_samples: bool,
+    /// The colours of an sRGB window are accumulated as linear ones even while `GL_FRAMEBUFFER_SRGB` is off.
+    pub always_accumulates_linearly: bool,
+    /// Anisotropic filtering weighs the texels within an ellipse, whatever the filters.
+    pub filters_in_ellipses: bool,
+    /// `glReadPixels` of a multisampled window gives each pixel's first sample.
+    pub reads_first_sample: bool,
+    /// `shared` and `packed` blocks are laid out as `std430`.
+    pub packs_shared_blocks: bool,
 }
 
 const MESA: Quirks = Quirks {
@@ -67,11 +75,27 @@ const MESA: Quirks = Quirks {
     reports_fewer_layers: true,
     lacks_unsized_srgb_storage: true,
     accepts_more_es_uploads: true,
+    always_accumulates_linearly: true,
     lacks_two_samples: false,
+    filters_in_ellipses: false,
+    reads_first_sample: false,
+    packs_shared_blocks: false,
 };
 
 /// Each driver, by a word of its `GL_RENDERER` or `GL_VERSION`. The first that fits counts.
-const DRIVERS: &[(&str, Quirks)] = &[("llvmpipe", Quirks { lacks_two_samples: true, ..MESA }), ("Mesa", MESA)];
+const DRIVERS: &[(&str, Quirks)] = &[
+    (
+        "llvmpipe",
+        Quirks {
+            lacks_two_samples: true,
+            filters_in_ellipses: true,
+            reads_first_sample: true,
+            packs_shared_blocks: true,
+            ..MESA
+        },
+    ),
+    ("Mesa", MESA),
+];
 
 impl Quirks {
     pub fn of(driver: &Driver) -> Self {

@@ -15,7 +15,7 @@ use crate::device::Device;
 const CACHE_ENTRIES: usize = 4096;
 
 pub type Source = (Stage, Arc<str>);
-type LinkKey = (Api, Vec<Source>, Vec<(String, u32)>, Vec<(String, u32, u32)>);
+type LinkKey = ((Api, bool), Vec<Source>, Bindings);
 
 #[derive(Default)]
 pub struct Compiler {
@@ -44,7 +44,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 
 impl Compiler {
     pub fn link(&self, device: &Device, sources: Vec<Source>, bindings: &Bindings) -> Result<Arc<Executable>, String> {
-        let key = (device.driver.api, sources, bindings.attributes.clone(), bindings.fragment_outputs.clone());
+        let key = ((device.driver.api, device.quirks.packs_shared_blocks), sources, bindings.clone());
         self.linked.get(key, |(_, sources, ..)| {
             let shaders = sources.iter().map(|source| compile(device, source)).collect::<Result<Vec<_>, _>>()?;
             let program =
@@ -72,8 +72,12 @@ fn compile(device: &Device, (stage, text): &Source) -> Result<fbscope_glsl::Shad
     if !matches!(stage, Stage::Vertex | Stage::Geometry | Stage::Fragment) {
         return Err(format!("{} shaders", stage_name(*stage)));
     }
-    let options =
-        Options { es: device.is_es(), compatibility: device.is_compatibility(), extensions: &device.driver.extensions };
+    let options = Options {
+        es: device.is_es(),
+        compatibility: device.is_compatibility(),
+        packs_blocks: device.quirks.packs_shared_blocks,
+        extensions: &device.driver.extensions,
+    };
     fbscope_glsl::compile(*stage, text, &options).map_err(|error| format!("{} shader, {error}", stage_name(*stage)))
 }
 

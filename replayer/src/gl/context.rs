@@ -8,7 +8,7 @@ use fbscope_pixel::{Format, PixelStore};
 use rustc_hash::FxHashMap;
 
 use super::calls::{Immediate, List, Recording, SavedAttributes, SavedClientAttributes};
-use super::legacy::Legacy;
+use super::legacy::{Legacy, assembly};
 use super::objects::*;
 use super::transfer::PixelTransfer;
 use super::{Render, Set, Stamp};
@@ -29,6 +29,8 @@ pub struct ShareGroup {
     pub shaders: Names<ShaderId>,
     pub programs: Names<ProgramId>,
     pub lists: Names<Arc<List>>,
+    /// By stage and name.
+    pub assembly: FxHashMap<(usize, u32), assembly::Program>,
 }
 
 /// A texture unit.

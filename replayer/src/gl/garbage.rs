@@ -68,7 +68,8 @@ impl Machine {
         let attachments = self.objects.attachments();
         let named =
             textures.into_iter().map(Object::Texture).chain(renderbuffers.into_iter().map(Object::Renderbuffer));
-        attachments.map(|attachment| attachment.object).chain(named).collect()
+        let accumulation = self.objects.framebuffers.iter().filter_map(|(_, framebuffer)| framebuffer.accumulation);
+        attachments.map(|attachment| attachment.object).chain(named).chain(accumulation).collect()
     }
 
     fn live_buffers(&self) -> FxHashSet<BufferId> {

@@ -180,6 +180,7 @@ impl Machine {
 
     /// Executes a call of the capture, or of a display list nested `depth` deep.
     pub(super) fn execute(&mut self, call: &Call, listener: &mut dyn Listener, depth: u32) {
+        let ends_in_error = self.has_error_within_primitive();
         let effect = match call.extras.as_ref().and_then(|extras| extras.error) {
             Some(error) if self.follows_driver_errors || error == gl::OUT_OF_MEMORY => self.refuse(call, error),
             _ => self.dispatch(call),
@@ -194,10 +195,14 @@ impl Machine {
                 if let Some(mipmaps) = self.automatic_mipmaps(&job) {
                     listener.job(self, &mipmaps);
                 }
-                Outcome::Done
+                if ends_in_error { Outcome::Unjudged } else { Outcome::Done }
             }
             Ok(Effect::Lists(lists)) => {
                 self.call_lists(&lists, listener, depth);
+                Outcome::Unjudged
+            }
+            Ok(Effect::Instead(other)) => {
+                self.execute(&other, listener, depth + 1);
                 Outcome::Unjudged
             }
             Err(rejection) => Outcome::Rejected(rejection),

@@ -63,7 +63,7 @@ impl Machine {
         }
     }
 
-    fn prepare(&self, setup: Arc<Setup>) -> Pipeline {
+    pub(super) fn prepare(&self, setup: Arc<Setup>) -> Pipeline {
         let (programs, state) = (self.programs_in_use(), self.effective_state(&setup));
         let (mut sources, bindings) = self.sources(&programs);
         let fixed = self.fixed_stages(&sources, &state);
@@ -98,7 +98,8 @@ impl Machine {
     }
 
     fn sources(&self, programs: &[(u32, ProgramId)]) -> (Vec<Source>, Bindings) {
-        let (mut sources, mut bindings) = (Vec::new(), Bindings::default());
+        let (mut sources, mut bindings) =
+            (Vec::new(), Bindings { separate_stages: programs.len() > 1, ..Bindings::default() });
         for &(stages, id) in programs {
             let Some(linked) = &self.objects.programs[id].linked else { continue };
             let serving = linked.shaders.iter().filter(|shader| stages & stage_bit(shader.stage) != 0);
@@ -114,18 +115,29 @@ impl Machine {
         let has_fixed_function = device.is_compatibility() || (device.is_es() && !device.es(2, 0));
         let lacks = |stage| has_fixed_function && sources.iter().all(|source| source.0 != stage);
         let legacy = &self.context.legacy;
-        let vertex = lacks(Stage::Vertex).then(|| self.compiler.fixed_vertex(VertexKey::of(legacy)));
+        let written = |stage, index| Some((stage, self.assembly_source(index)?.clone().ok()?));
+        let vertex = lacks(Stage::Vertex)
+            .then(|| written(Stage::Vertex, 0).unwrap_or_else(|| self.compiler.fixed_vertex(VertexKey::of(legacy))));
         let fragment = lacks(Stage::Fragment).then(|| {
-            let textures = std::array::from_fn(|unit| self.fixed_texture(unit));
-            self.compiler.fixed_fragment(FragmentKey::of(legacy, textures, state.clamp_fragment_color))
+            written(Stage::Fragment, 1).unwrap_or_else(|| {
+                let textures = std::array::from_fn(|unit| self.fixed_texture(unit));
+                self.compiler.fixed_fragment(FragmentKey::of(legacy, textures, state.clamp_fragment_color))
+            })
         });
         vertex.into_iter().chain(fragment).collect()
     }
 
+    /// The GLSL for a stage's assembly program, if that is enabled.
+    fn assembly_source(&self, stage: usize) -> Option<&Result<Arc<str>, String>> {
+        self.context.legacy.assembly[stage].enabled.then(|| self.assembly(stage)?.source.as_ref()).flatten()
+    }
+
     fn unexecuted_state(&self) -> Option<String> {
-        let render = &self.context.render;
-        let blending = render.advanced_blend.filter(|_| render.state.colors[0].blend);
-        render.unexecuted.first().copied().or(blending).map(|name| format!("drawing with {}", Enum(name)))
+        let untranslated = (0..2)
+            .find_map(|stage| self.assembly_source(stage)?.as_ref().err())
+            .map(|what| format!("an assembly program: {what}"));
+        untranslated
+            .or_else(|| self.context.render.unexecuted.first().map(|&name| format!("drawing with {}", Enum(name))))
     }
 
     /// The fixed stages' state, with what the API, the framebuffer and the program decide filled in.
@@ -142,7 +154,11 @@ impl Machine {
             .program
             .value
             .and_then(|id| self.objects.programs[id].executable())
-            .map_or(self.context.pipeline != 0, |executable| executable.program.vertex.is_some());
+            .map_or(self.context.pipeline != 0, |executable| executable.program.vertex.is_some())
+            || legacy.assembly[0].enabled;
+        if render.two_side_stencil.enabled {
+            state.stencil.back = render.two_side_stencil.back;
+        }
         state.clamp_vertex_color = clamps(render.clamp_vertex);
         state.clamp_fragment_color = clamps(render.clamp_fragment);
         state.two_sided_color = if has_vertex_shader {
@@ -163,7 +179,7 @@ impl Machine {
             let size = |uniform: &fbscope_glsl::Uniform| {
                 (uniform.array_length.unwrap_or(1) * uniform.columns * uniform.rows) as usize
             };
-            for &(_, id) in programs {
+            for &(_, id) in programs.iter().filter(|(stages, _)| stages & stage_bit(uniform.stage) != 0) {
                 let own = self.objects.programs[id].executable().and_then(|own| own.program.uniform(&uniform.name));
                 if let Some(own) = own {
                     let first = own.offset as usize;
@@ -197,6 +213,11 @@ impl Machine {
             depth_range: [state.viewport.near, state.viewport.far],
             point_size: state.point.size,
             samples,
+            locals: [0, 1].map(|stage| {
+                self.assembly_source(stage)
+                    .and_then(|_| self.assembly(stage))
+                    .map_or(&[][..], |program| &program.locals)
+            }),
         };
         executable.built_ins.iter().for_each(|built_in| built_in.fill(&self.context.legacy, &around, words));
     }
@@ -255,7 +276,7 @@ impl Machine {
     }
 }
 
-fn stage_bit(stage: Stage) -> u32 {
+pub(super) fn stage_bit(stage: Stage) -> u32 {
     match stage {
         Stage::Vertex => gl::VERTEX_SHADER_BIT,
         Stage::TessControl => gl::TESS_CONTROL_SHADER_BIT,

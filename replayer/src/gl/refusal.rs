@@ -12,7 +12,7 @@ impl Machine {
         let before = self.clone();
         match self.dispatch(call)? {
             // The error of a list, or of a primitive, stands for any call within it.
-            effect @ (Effect::Unjudged | Effect::Lists(_)) => Ok(effect),
+            effect @ (Effect::Unjudged | Effect::Lists(_) | Effect::Instead(_)) => Ok(effect),
             effect if before.context.immediate.is_some() => Ok(effect),
             _ => {
                 *self = before;

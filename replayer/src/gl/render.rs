@@ -2,7 +2,7 @@
 
 use fbscope_formats::gl;
 use fbscope_pixel::Texel;
-use fbscope_raster::State;
+use fbscope_raster::{State, StencilFace};
 
 use super::Stamp;
 use super::objects::FramebufferId;
@@ -65,8 +65,15 @@ pub struct Render {
     pub restart_index: u32,
     /// The enabled capabilities that change drawing in ways the replayer does not execute.
     pub unexecuted: Vec<u32>,
-    /// An advanced blend equation, which is not executed either.
-    pub advanced_blend: Option<u32>,
+    pub two_side_stencil: TwoSideStencil,
+}
+
+/// EXT_stencil_two_side, which has a back face of its own beside that of OpenGL 2.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TwoSideStencil {
+    pub enabled: bool,
+    pub sets_back: bool,
+    pub back: StencilFace,
 }
 
 impl Default for Render {
@@ -88,7 +95,7 @@ impl Default for Render {
             restart_fixed_index: false,
             restart_index: 0,
             unexecuted: Vec::new(),
-            advanced_blend: None,
+            two_side_stencil: TwoSideStencil::default(),
         }
     }
 }

@@ -62,6 +62,7 @@ impl Machine {
         let levels: Vec<_> = range.into_iter().flatten().filter_map(|level| texture.whole_level(level)).collect();
         let mut sampler = sampling.for_raster();
         sampler.seamless |= context.render.seamless_cubes || device.es(3, 0);
+        sampler.elliptical = device.quirks.filters_in_ellipses;
         sampler.lod_bias += context.legacy.units.get(unit).map_or(0.0, |unit| unit.lod_bias);
         let first = levels.first();
         let is_sized = first.is_some_and(|level| !matches!(level.requested, gl::DEPTH_COMPONENT | gl::DEPTH_STENCIL));

@@ -39,6 +39,7 @@ impl Default for PixelTransfer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contents {
     Color,
+    Indices,
     Integers,
     DepthStencil,
 }
@@ -46,6 +47,7 @@ pub enum Contents {
 impl Contents {
     pub fn of(format: ClientFormat) -> Self {
         match (format.is_color(), format.is_integer()) {
+            _ if format.is_color_index() => Self::Indices,
             (false, _) => Self::DepthStencil,
             (_, true) => Self::Integers,
             _ => Self::Color,
@@ -96,10 +98,10 @@ impl PixelTransfer {
             {
                 Some(Box::new(move |texel| own.depth_stencil(texel)))
             }
+            Contents::Indices => Some(Box::new(move |texel| own.look_up(texel.stencil()))),
             _ => None,
         }
     }
-
     fn map(&self, name: u32) -> &[f32] {
         self.maps.get(&name).map_or(&[0.0], |map| map)
     }
@@ -112,11 +114,20 @@ impl PixelTransfer {
         }))
     }
 
-    fn depth_stencil(&self, texel: Texel) -> Texel {
-        let (index, distance) = (texel.stencil(), self.index_shift.unsigned_abs());
+    fn moved(&self, index: u32) -> u32 {
+        let distance = self.index_shift.unsigned_abs();
         let shifted = if self.index_shift < 0 { index.unbounded_shr(distance) } else { index.unbounded_shl(distance) };
-        let index = shifted.wrapping_add_signed(self.index_offset);
-        let map = self.map(gl::PIXEL_MAP_S_TO_S);
+        shifted.wrapping_add_signed(self.index_offset)
+    }
+
+    /// The colour that an index stands for.
+    fn look_up(&self, index: u32) -> Texel {
+        let maps = [0, 1, 2, 3].map(|channel| self.map(gl::PIXEL_MAP_I_TO_R + channel));
+        Texel::from_floats(maps.map(|map| map[self.moved(index) as usize % map.len()]))
+    }
+
+    fn depth_stencil(&self, texel: Texel) -> Texel {
+        let (index, map) = (self.moved(texel.stencil()), self.map(gl::PIXEL_MAP_S_TO_S));
         let stencil = if self.map_stencil { map[index as usize % map.len()] as u32 } else { index };
         Texel::from_depth_stencil((texel.depth() * self.scale[4] + self.bias[4]).clamp(0.0, 1.0), stencil)
     }

@@ -18,7 +18,8 @@ const FLEETING: &str = "Get Is Check Are ReadPixels ReadnPixels Finish Flush Fen
     Vertex3 Vertex4 Rect ArrayElement DrawArrays DrawElements DrawRange MultiDraw Blit Invalidate Discard";
 
 /// Queries that the replay of a capture without program interfaces learns locations from.
-const LOCATING: &str = "GetUniformLocation GetAttribLocation GetUniformBlockIndex GetProgramResourceLocation";
+const LOCATING: &str = "GetUniformLocation GetAttribLocation GetUniformBlockIndex GetProgramResourceLocation \
+    GetSubroutine";
 
 /// The starts of the names of functions that open and close something.
 const PAIRS: [(&str, &str); 5] = [

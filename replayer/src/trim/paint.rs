@@ -146,7 +146,10 @@ fn add_strokes(machine: &Machine, job: &Job<'_>, paint: &mut Paint) {
             add(&it.level, it.region, covers(it.region.rect, &it.level) && it.level.format.base().is_color())
         }
         Job::Copy(copy) => {
-            let is_whole = copy.to == [0; 3] && copy.target.layers == 1 && copy.target.format.base().is_color();
+            let is_whole = copy.to == [0; 3]
+                && copy.accumulates.is_none_or(|[_, old, _]| old == 0.0)
+                && copy.target.layers == 1
+                && copy.target.format.base().is_color();
             let size = Rect { x: 0, y: 0, ..copy.from.rect };
             add(&copy.target, copy.target.region(), is_whole && covers(size, &copy.target));
         }

@@ -6,6 +6,7 @@ mod docs;
 mod drawing;
 mod history;
 mod left_over;
+mod old_corners;
 mod profiles;
 mod robustness;
 mod seeking;

@@ -33,6 +33,10 @@ pub fn input(port: &Port) -> Option<Input> {
         "gl_SampleID" => Input::SampleId,
         "gl_SamplePosition" => Input::SamplePosition(port.component),
         "gl_SampleMaskIn" => Input::SampleMaskIn,
+        "gl_ToSample" => Input::ToSample { sample: port.element as u8, axis: port.component },
+        "gl_LastFragData" | "gl_LastFragColorARM" => {
+            Input::Stored { buffer: port.element as u8, component: port.component }
+        }
         "gl_NumSamples" => Input::NumSamples,
         "gl_Layer" => Input::Layer,
         "gl_ViewportIndex" => Input::ViewportIndex,
@@ -51,6 +55,7 @@ pub fn output(port: &Port) -> Option<Output> {
         "gl_ViewportIndex" => Output::ViewportIndex,
         "gl_PrimitiveID" => Output::PrimitiveId,
         "gl_FragDepth" | "gl_FragDepthEXT" => Output::Depth,
+        "gl_FragStencilRefARB" | "gl_FragStencilRefAMD" => Output::Stencil,
         "gl_SampleMask" => Output::SampleMask,
         _ => return None,
     })

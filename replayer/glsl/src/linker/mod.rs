@@ -23,7 +23,12 @@ pub fn link(shaders: &[&Shader], bindings: &Bindings) -> Result<Program> {
         return Err(Error::unsupported(0, format!("{} shaders", shader.stage().name())));
     }
     let mut resources = Resources::default();
-    let mut lowered = |stage| lower_stage(stage, shaders, &mut resources);
+    let mut lowered = |stage| {
+        if bindings.separate_stages {
+            resources.forget_uniforms();
+        }
+        lower_stage(stage, shaders, &mut resources)
+    };
     let (vertex, geometry) = (lowered(Stage::Vertex)?, lowered(Stage::Geometry)?);
     let fragment = lowered(Stage::Fragment)?;
     let mut program = resources.finish();
@@ -119,6 +124,7 @@ fn varying(port: &Port) -> Varying {
         base: port.scalar.base(),
         interpolation: if smooth { port.decorations.interpolation.unwrap_or_default() } else { Interpolation::Flat },
         sampling: port.decorations.sampling.unwrap_or_default(),
+        follows_shade_model: built_ins::sides(port).is_some() && port.decorations.interpolation.is_none(),
         role: built_ins::role(port),
     }
 }
@@ -141,11 +147,21 @@ fn link_fragment(stage: Lowered, bindings: &Bindings, program: &mut Program) -> 
             && (port.decorations.sampling == Some(Sampling::Sample)
                 || matches!(&*port.name, "gl_SampleID" | "gl_SamplePosition"))
     };
+    // An input that is an output too was declared `inout`, and starts as the stored colour.
+    let stored: Vec<_> = colors
+        .iter()
+        .flat_map(|(output, ports)| {
+            ports.iter().map(|port| {
+                (port.slot, Input::Stored { buffer: output.location as u8, component: placed_component(port) })
+            })
+        })
+        .collect();
     program.fragment_info = FragmentInfo {
         broadcasts: colors.iter().any(|color| color.0.name == "gl_FragColor"),
         outputs: colors.into_iter().map(|color| color.0).collect(),
         discards: stage.discards,
         writes_depth: has(Output::Depth),
+        writes_stencil: has(Output::Stencil),
         writes_sample_mask: has(Output::SampleMask),
         early_fragment_tests: stage.input_layout.contains_key("early_fragment_tests"),
         per_sample: stage.inputs.iter().any(is_per_sample),
@@ -153,10 +169,17 @@ fn link_fragment(stage: Lowered, bindings: &Bindings, program: &mut Program) -> 
         pixel_center_integer: stage.input_layout.contains_key("pixel_center_integer"),
     };
     let mut read = Vec::new();
-    program.fragment = Some(generate(stage, &wanted, program, |port| {
-        read.push(port.clone());
-        Input::Varying(read.len() as u32 - 1)
-    }));
+    let kernel = generate(stage, &wanted, program, |port| {
+        stored.iter().find(|stored| stored.0 == port.slot).map_or_else(
+            || {
+                read.push(port.clone());
+                Input::Varying(read.len() as u32 - 1)
+            },
+            |stored| stored.1,
+        )
+    });
+    program.fragment_info.per_sample |= kernel.inputs.iter().any(|input| matches!(input.0, Input::Stored { .. }));
+    program.fragment = Some(kernel);
     program.varyings = read.iter().map(varying).collect();
     Ok(read)
 }

@@ -5,12 +5,14 @@ use rustc_hash::FxHashMap;
 use crate::error::{Error, Result};
 use crate::layout::Packing;
 use crate::program::{Block, OpaqueSlot, Program, StageSet, Uniform, UniformType};
+use crate::shader::Stage;
 use crate::syntax::ast::Name;
 use crate::types::Type;
 
 const MAX_WORDS: usize = 1 << 18;
 
 pub struct UniformDeclaration<'a> {
+    pub stage: Stage,
     pub name: &'a Name,
     pub ty: &'a Type,
     pub initial: Option<&'a [u32]>,
@@ -51,7 +53,7 @@ impl Resources {
             if first_word + declared.ty.parts() as usize > MAX_WORDS {
                 return Err(Error::unsupported(line, format!("uniforms of more than {MAX_WORDS} scalars")));
             }
-            self.add_entries(declared.name, declared.ty);
+            self.add_entries(declared.stage, declared.name, declared.ty);
             let entries = first..self.program.uniforms.len();
             self.variables.insert(
                 declared.name.clone(),
@@ -82,7 +84,7 @@ impl Resources {
         Ok(variable.first_word)
     }
 
-    fn add_entries(&mut self, name: &str, ty: &Type) {
+    fn add_entries(&mut self, stage: Stage, name: &str, ty: &Type) {
         let (leaf, array_length) =
             if let Type::Array(element, length) = ty { (&**element, Some(*length)) } else { (ty, None) };
         let (offset, count) = (self.program.initial_words.len() as u32, array_length.unwrap_or(1));
@@ -95,9 +97,11 @@ impl Resources {
                 return structure
                     .fields
                     .iter()
-                    .for_each(|field| self.add_entries(&format!("{name}.{}", field.name), &field.ty));
+                    .for_each(|field| self.add_entries(stage, &format!("{name}.{}", field.name), &field.ty));
             }
-            (_, Type::Array(..)) => return (0..count).for_each(|at| self.add_entries(&format!("{name}[{at}]"), leaf)),
+            (_, Type::Array(..)) => {
+                return (0..count).for_each(|at| self.add_entries(stage, &format!("{name}[{at}]"), leaf));
+            }
             _ => return self.program.initial_words.resize((offset + ty.parts()) as usize, 0),
         };
         let program = &mut self.program;
@@ -110,6 +114,7 @@ impl Resources {
             array_length,
             offset,
             location: None,
+            stage,
             active: false,
         });
         let (slots, opaque) = match kind {
@@ -134,6 +139,11 @@ impl Resources {
             (0..).zip(&mut blocks[first..][..count]).for_each(|(at, block)| block.binding = binding.wrapping_add(at));
         }
         first as u32
+    }
+
+    /// Makes the uniforms that later stages declare their own.
+    pub fn forget_uniforms(&mut self) {
+        self.variables.clear();
     }
 
     pub fn mark_active(&mut self, name: &str) {

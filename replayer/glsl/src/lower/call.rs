@@ -39,6 +39,9 @@ fn generic_type(parameter: &Parameter, argument: &Type) -> Option<Type> {
 
 impl<'a> Lowering<'a> {
     pub(super) fn call_or_construct(&mut self, name: &str, lengths: &Lengths, arguments: &[Expr]) -> Result<Typed> {
+        if let Some(ty) = self.subroutine_types.get(name).cloned() {
+            return self.call_subroutine(name, &ty, lengths, arguments);
+        }
         let Some(ty) = self.named_type(name) else { return self.call(name, arguments) };
         let ty = self.with_lengths(ty, lengths)?;
         let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Result<_>>()?;

@@ -65,7 +65,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn variable(&mut self, name: &str) -> Result<Place> {
+    pub(super) fn variable(&mut self, name: &str) -> Result<Place> {
         match self.look_up(name) {
             Some(Binding::Variable(place)) => Ok(place),
             _ if name == "gl_HelperInvocation" => {
@@ -127,6 +127,10 @@ impl Lowering<'_> {
     fn conditional(&mut self, [condition, then, otherwise]: &[Expr; 3]) -> Result<Typed> {
         let condition = self.condition(condition)?;
         let [then, otherwise] = self.either(condition, |this| this.value(then), |this| this.value(otherwise))?;
+        self.one_of(condition, then, otherwise)
+    }
+
+    pub(super) fn one_of(&mut self, condition: Value, then: Typed, otherwise: Typed) -> Result<Typed> {
         let (then, otherwise) = self.unify(then, otherwise)?;
         let parts = then.parts.iter().zip(otherwise.parts).map(|(&a, b)| self.build.select(condition, a, b)).collect();
         Ok(Typed { ty: then.ty, parts })

@@ -44,14 +44,18 @@ impl Lowering<'_> {
             self.at(declaration.line);
             self.declare_global(declaration, &|_| true)?;
         }
-        Ok(())
+        self.list_subroutines()
     }
 
     fn declare_built_ins(&mut self) -> Result<()> {
         let units = self.units;
         let has = |name: &str| units.iter().any(|unit| unit.built_ins.contains(name));
-        let wanted =
-            |name: &str| has(name) || matches!(name, "gl_Vertex" | "gl_ModelViewProjectionMatrix") && has("ftransform");
+        let wanted = |name: &str| match name {
+            _ if has(name) => true,
+            "gl_Vertex" | "gl_ModelViewProjectionMatrix" => has("ftransform"),
+            "gl_ToSample" => has("interpolateAtSample"),
+            _ => false,
+        };
         for declaration in &prelude::variables(self.stage).declarations {
             let type_is_wanted = matches!(&declaration.ty.name, TypeName::Struct(Some(name), _) if has(name));
             if type_is_wanted || declaration.declarators.iter().any(|declarator| wanted(&declarator.name)) {
@@ -63,10 +67,15 @@ impl Lowering<'_> {
 
     fn declare_global(&mut self, declaration: &Declaration, wanted: &dyn Fn(&str) -> bool) -> Result<()> {
         let Declaration { qualifiers, ty, declarators, .. } = declaration;
+        if qualifiers.subroutine.is_some() {
+            return self.declare_subroutine_uniforms(declaration);
+        }
         let storage = match qualifiers.storage {
             Storage::Varying if self.stage == Stage::Fragment => Storage::In,
             Storage::Varying => Storage::Out,
-            Storage::InOut => return Err(self.unsupported("reading the framebuffer in a shader")),
+            Storage::InOut if self.stage != Stage::Fragment => {
+                return Err(self.invalid("only a fragment's colours can be `inout`"));
+            }
             storage => storage,
         };
         let base = match &ty.name {
@@ -85,7 +94,9 @@ impl Lowering<'_> {
         }
         for declarator in declarators.iter().filter(|declarator| wanted(&declarator.name)) {
             match storage {
-                Storage::In | Storage::Out => self.declare_port(&base, storage, qualifiers, declarator)?,
+                Storage::In | Storage::Out | Storage::InOut => {
+                    self.declare_port(&base, storage, qualifiers, declarator)?
+                }
                 Storage::Uniform => self.declare_uniform(&base, qualifiers, declarator)?,
                 _ => self.declare_shared_variable(&base, qualifiers, declarator)?,
             }
@@ -119,10 +130,13 @@ impl Lowering<'_> {
 
     fn packing(&mut self, qualifiers: &Qualifiers) -> Result<Packing> {
         let default = self.defaults.packing[usize::from(qualifiers.storage == Storage::Buffer)];
-        let default = default.unwrap_or(Packing { layout: BlockLayout::Std140, row_major: false });
+        let shared =
+            if self.units.iter().any(|unit| unit.packs_blocks) { BlockLayout::Std430 } else { BlockLayout::Std140 };
+        let default = default.unwrap_or(Packing { layout: shared, row_major: false });
         let layout = match ["std140", "shared", "packed", "std430"].into_iter().find(|name| qualifiers.has(name)) {
             Some("std430") => BlockLayout::Std430,
-            Some(_) => BlockLayout::Std140,
+            Some("std140") => BlockLayout::Std140,
+            Some(_) => shared,
             None => default.layout,
         };
         Ok(Packing { layout, row_major: self.decorations(qualifiers)?.row_major.unwrap_or(default.row_major) })
@@ -164,6 +178,7 @@ impl Lowering<'_> {
         let words: Option<Vec<_>> = value.parts.iter().map(|&part| self.build.bits(part)).collect();
         let words = words.ok_or_else(|| self.invalid("a uniform's initialiser must be constant"))?;
         let declaration = UniformDeclaration {
+            stage: self.stage,
             name: &declarator.name,
             ty: &value.ty,
             initial: declarator.initialiser.as_ref().map(|_| &words[..]),

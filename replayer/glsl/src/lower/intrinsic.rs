@@ -71,7 +71,7 @@ impl Lowering<'_> {
             ("EmitVertex", []) | ("EmitStreamVertex", [_]) => self.emit(Request::EmitVertex, arguments),
             ("EndPrimitive", []) | ("EndStreamPrimitive", [_]) => self.emit(Request::EndPrimitive, arguments),
             ("interpolateAtCentroid", [value]) => Ok(Some(self.at_centroid(value.clone()))),
-            ("interpolateAtSample", _) => Err(self.unsupported("interpolateAtSample")),
+
             ("noise1" | "noise2" | "noise3" | "noise4", [_]) => {
                 self.zero(Type::vector(Scalar::Float, u32::from(name.as_bytes()[5] - b'0'))).map(Some)
             }

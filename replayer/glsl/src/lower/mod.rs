@@ -18,6 +18,7 @@ mod place;
 mod ports;
 mod prelude;
 mod statement;
+mod subroutine;
 mod texture;
 
 pub use ports::Port;
@@ -109,6 +110,8 @@ struct Lowering<'a> {
     globals: FxHashMap<Name, Binding>,
     locals: Vec<(Name, Binding)>,
     functions: prelude::Overloads<'a>,
+    /// The type of each subroutine uniform.
+    subroutine_types: FxHashMap<Name, Name>,
     frame: Frame,
     defaults: globals::Defaults,
     /// The functions being inlined.
@@ -132,6 +135,7 @@ pub fn lower(stage: Stage, units: &[&Unit], resources: &mut Resources) -> Result
         globals: FxHashMap::default(),
         locals: Vec::new(),
         functions: prelude::overloads(units.iter().flat_map(|unit| &unit.functions)),
+        subroutine_types: FxHashMap::default(),
         frame: Frame::default(),
         defaults: globals::Defaults::default(),
         calling: Vec::new(),

@@ -173,8 +173,10 @@ impl Lowering<'_> {
             return Err(self.unsupported(format!("a sampler or image in `{name}`")));
         }
         (self.slots.len()..).zip(&mut ports).for_each(|(slot, port)| port.slot = slot);
+        if storage != Storage::In {
+            self.result.outputs.extend_from_slice(&ports);
+        }
         if storage == Storage::Out {
-            self.result.outputs.append(&mut ports);
             return self.zero(ty);
         }
         Ok(Typed { ty, parts: ports.into_iter().map(|port| self.add_input(port)).collect() })

@@ -14,9 +14,11 @@ pub type Name = Arc<str>;
 pub struct Unit {
     pub declarations: Vec<Declaration>,
     pub functions: Vec<Function>,
+    /// See `Options`.
+    pub packs_blocks: bool,
     /// The functions declared without a body.
     pub prototypes: Vec<Name>,
-    /// Every name that starts with `gl_`, and `ftransform`, which stands for two such.
+    /// Every name that starts with `gl_`, and the two built-in functions that read such variables.
     pub built_ins: FxHashSet<Name>,
     /// The length that each name's indices call for, should it be an array declared without one.
     pub implied_lengths: FxHashMap<Name, u32>,
@@ -41,6 +43,8 @@ pub struct Qualifiers {
     pub interpolation: Option<Interpolation>,
     pub sampling: Option<Sampling>,
     pub layout: Vec<(Name, Option<Expr>)>,
+    /// `subroutine`, with the types in its brackets.
+    pub subroutine: Option<Vec<Name>>,
 }
 
 impl Qualifiers {
@@ -94,6 +98,7 @@ pub struct Parameter {
 pub struct Function {
     pub line: u32,
     pub name: Name,
+    pub qualifiers: Qualifiers,
     pub result: TypeSpec,
     pub parameters: Vec<Parameter>,
     pub body: Vec<Statement>,

@@ -5,7 +5,7 @@ use super::ast::{
     TypeSpec,
 };
 use super::parser::Parser;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::kernel::{Interpolation, Sampling};
 
 impl Parser<'_> {
@@ -20,7 +20,7 @@ impl Parser<'_> {
         let qualifiers = self.qualifiers()?;
         let ty = self.type_spec(qualifiers.storage)?;
         if self.is_word(0) && self.peek(1) == "(" {
-            return self.function(line, ty).map(|()| None);
+            return self.function(line, qualifiers, ty).map(|()| None);
         }
         let declarators = self.list(";", Self::declarator)?;
         Ok((!is_precision).then_some(Declaration { line, qualifiers, ty, declarators }))
@@ -37,6 +37,12 @@ impl Parser<'_> {
                     found.layout.append(&mut self.list(")", Self::layout_entry)?);
                     continue;
                 }
+                "subroutine" if self.peek(1) == "(" => {
+                    self.advance();
+                    self.advance();
+                    found.subroutine = Some(self.list(")", Self::name)?);
+                    continue;
+                }
                 "in" if found.storage == Storage::Out => found.storage = Storage::InOut,
                 "out" if found.storage == Storage::In => found.storage = Storage::InOut,
                 "in" | "attribute" => found.storage = Storage::In,
@@ -46,6 +52,7 @@ impl Parser<'_> {
                 "buffer" if self.is_word(1) || !found.layout.is_empty() => found.storage = Storage::Buffer,
                 _ if !self.is_word(1) => return Ok(found),
                 "varying" => found.storage = Storage::Varying,
+                "subroutine" => found.subroutine = Some(Vec::new()),
                 "const" => found.constant = true,
                 "flat" => found.interpolation = Some(Interpolation::Flat),
                 "smooth" => found.interpolation = Some(Interpolation::Smooth),
@@ -66,9 +73,6 @@ impl Parser<'_> {
     }
 
     fn type_spec(&mut self, storage: Storage) -> Result<TypeSpec> {
-        if self.peek(0) == "subroutine" {
-            return Err(Error::unsupported(self.line(), "subroutines"));
-        }
         let name = if self.eat("struct") {
             let name = if self.is_word(0) { Some(self.name()?) } else { None };
             TypeName::Struct(name, self.nested(Self::members)?)
@@ -120,7 +124,7 @@ impl Parser<'_> {
         Ok((declarator.name.clone(), Declaration { line, qualifiers, ty, declarators: vec![declarator] }))
     }
 
-    fn function(&mut self, line: u32, result: TypeSpec) -> Result<()> {
+    fn function(&mut self, line: u32, qualifiers: Qualifiers, result: TypeSpec) -> Result<()> {
         let name = self.name()?;
         self.expect("(")?;
         if self.peek(1) == ")" {
@@ -128,12 +132,12 @@ impl Parser<'_> {
         }
         let parameters = self.list(")", Self::parameter)?;
         if self.eat(";") {
-            self.unit.prototypes.push(name);
+            self.unit.prototypes.extend(qualifiers.subroutine.is_none().then_some(name));
         } else {
             self.expect("{")?;
             let body = self.nested(Self::statements)?;
             self.expect("}")?;
-            self.unit.functions.push(Function { line, name, result, parameters, body });
+            self.unit.functions.push(Function { line, name, qualifiers, result, parameters, body });
         }
         Ok(())
     }

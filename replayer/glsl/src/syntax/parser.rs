@@ -14,7 +14,9 @@ pub struct Parser<'a> {
 
 pub fn parse(tokens: &[Token]) -> Result<Unit> {
     let mut parser = Parser::new(tokens);
-    let built_ins = tokens.iter().filter(|token| token.text.starts_with("gl_") || token.is("ftransform"));
+    let built_ins = tokens
+        .iter()
+        .filter(|token| token.text.starts_with("gl_") || token.is("ftransform") || token.is("interpolateAtSample"));
     parser.unit.built_ins = built_ins.map(|token| token.text.clone()).collect();
     while parser.at < tokens.len() {
         if !parser.eat(";")
@@ -63,6 +65,10 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self) -> Result<Name> {
+        // EXT_gpu_shader4 spells the type in two words.
+        if self.peek(1) == "int" && self.eat("unsigned") && self.eat("int") {
+            return Ok("uint".into());
+        }
         let token = self.token(0).filter(|token| token.kind == Kind::Word).ok_or_else(|| self.expected("a name"))?;
         self.advance();
         Ok(token.text.clone())

@@ -31,7 +31,7 @@ fn run(
     let kernel = program.fragment.as_ref().unwrap();
     machine.prepare(kernel, &program.initial_words, host);
     for &(input, register) in &kernel.inputs {
-        assert!(matches!(input, Input::Varying(_)));
+        assert!(matches!(input, Input::Varying(_) | Input::Stored { .. }));
         *machine.registers[register].floats_mut() = std::array::from_fn(|lane| lane as f32);
     }
     let discarded = machine.run(kernel, &program.initial_words, batch, host)?;

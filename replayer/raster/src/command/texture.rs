@@ -81,8 +81,10 @@ pub struct Sampler {
     pub srgb_decode: bool,
     /// Cube maps are filtered across faces; always so in ES 3.
     pub seamless: bool,
-    /// Kept but not applied.
+    /// Above 1, look-ups in two dimensions follow the shape of the pixel on the texture.
     pub max_anisotropy: f32,
+    /// They weigh all texels within an ellipse, as llvmpipe does, and do not probe along a line as GPUs do.
+    pub elliptical: bool,
 }
 
 impl Default for Sampler {
@@ -100,6 +102,7 @@ impl Default for Sampler {
             srgb_decode: true,
             seamless: false,
             max_anisotropy: 1.0,
+            elliptical: false,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use fbscope_pixel::number::round_small;
 
+use super::composite::composite;
 use crate::lanes::{Lanes, ZERO, each_lane, vectorised};
 use crate::{Blend, BlendEquation, BlendFactor, LogicOp};
 
@@ -11,8 +12,8 @@ pub struct Operands<'a> {
     pub sources: [[&'a Lanes; 4]; 2],
     pub destination: &'a [Lanes; 4],
     pub constant: [f32; 4],
-    /// Every operand and product is rounded to a byte.
-    pub in_bytes: bool,
+    /// If every operand and product is rounded to a byte, the byte that stands for 1.
+    pub in_bytes: Option<f32>,
 }
 
 /// A colour times `base + slope * by`, which every factor comes down to.
@@ -32,14 +33,24 @@ impl<'a> Operands<'a> {
             BlendEquation::Add => [1.0, 1.0],
             BlendEquation::Subtract => [1.0, -1.0],
             BlendEquation::ReverseSubtract => [-1.0, 1.0],
-            extreme => return pick_extreme(out, source, destination, extreme == BlendEquation::Max),
+            extreme @ (BlendEquation::Min | BlendEquation::Max) => {
+                return pick_extreme(out, source, destination, extreme == BlendEquation::Max);
+            }
+            advanced => {
+                let at = |color: [&Lanes; 4], lane: usize| color.map(|values| values.floats()[lane]);
+                each_lane!(float out, |lane| composite(advanced, at(self.sources[0], lane), at(self.destination.each_ref(), lane))[channel]);
+                return;
+            }
         };
         if function.source == BlendFactor::SrcAlphaSaturate || function.destination == BlendFactor::SrcAlphaSaturate {
             saturation(spare, self.sources[0][3], &self.destination[3]);
         }
         let first = self.term(source, function.source, channel, signs[0], spare);
         let second = self.term(destination, function.destination, channel, signs[1], spare);
-        if self.in_bytes { add_terms_in_bytes(out, first, second) } else { add_terms(out, first, second) }
+        match self.in_bytes {
+            Some(one) => add_terms_in_bytes(out, first, second, one),
+            None => add_terms(out, first, second),
+        }
     }
 
     fn term<'b>(
@@ -109,13 +120,13 @@ vectorised! {
 }
 
 vectorised! {
-    fn add_terms_in_bytes(out: &mut Lanes, first: Term<'_>, second: Term<'_>) {
-        let byte = |value: f32| round_small(value * 255.0) as f32;
+    fn add_terms_in_bytes(out: &mut Lanes, first: Term<'_>, second: Term<'_>, one: f32) {
+        let (byte, step) = (|value: f32| round_small(value * one) as f32, 1.0 / one);
         let value = |term: Term<'_>, lane: usize| {
             let factor = byte(term.base) + term.slope * byte(term.by.floats()[lane]);
-            round_small(byte(term.color.floats()[lane]) * factor / 255.0) as f32
+            round_small(byte(term.color.floats()[lane]) * factor * step) as f32
         };
-        each_lane!(float out, |lane| (value(first, lane) + value(second, lane)) / 255.0);
+        each_lane!(float out, |lane| (value(first, lane) + value(second, lane)) * step);
     }
 }
 

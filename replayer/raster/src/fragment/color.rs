@@ -1,5 +1,6 @@
 //! Writes a batch's colours to one draw buffer.
 
+use fbscope_glsl::{Input, Registers};
 use fbscope_pixel::ComponentType;
 use fbscope_pixel::number::limit;
 
@@ -80,6 +81,32 @@ impl ColorWriter {
         }
     };
 
+    /// Gives the shader the colours that a draw buffer holds, with their marks.
+    pub fn fetch(
+        &mut self,
+        at: Sampled<'_>,
+        target: &ColorTarget,
+        surface: &Surface<'_>,
+        registers: &mut Registers,
+        trace: &mut Trace,
+    ) {
+        let Mixer { stored, destination, .. } = &mut self.mixer;
+        surface.load(stored, at.quads, at.sample);
+        target.codec.decode(destination, stored);
+        for &(input, register) in at.plan.kernel.iter().flat_map(|kernel| &kernel.inputs) {
+            if let Input::Stored { buffer, component } = input
+                && usize::from(buffer) == target.buffer
+            {
+                registers[register] = destination[usize::from(component % 4)];
+            }
+        }
+        for lane in members(at.lanes & surface.marked(Aspect::Color, at.quads, at.sample)) {
+            let mark = surface.mark(Aspect::Color, at.quads.pixel(lane), at.sample);
+            trace.report.note_read(mark, Reading::Blended(target.buffer));
+            trace.taint(lane, mark);
+        }
+    }
+
     /// Blends, masks and stores.
     pub fn write(&mut self, colors: &Colors<'_>, target: &ColorTarget, surface: &mut Surface<'_>, trace: &mut Trace) {
         let Colors { plan, quads, passed, mut sources } = *colors;
@@ -145,7 +172,7 @@ impl Mixer {
     }
 
     fn blend(&mut self, target: &ColorTarget, buffer: &ColorBuffer, constant: [f32; 4], sources: [[&Lanes; 4]; 2]) {
-        let in_bytes = lanes::codec::is_coarse(target.codec.fields()[0]);
+        let in_bytes = target.codec.blends_in_bytes();
         let operands = Operands { sources, destination: &self.destination, constant, in_bytes };
         for channel in target.codec.fields().iter().map(|field| field.channel.words().start) {
             let function = if channel == 3 { buffer.alpha } else { buffer.rgb };

@@ -15,7 +15,9 @@ use crate::{Aspect, CompareFunc, Reading, StencilFace, StencilOp};
 pub struct Tests {
     /// The fragments' depths, which the caller sets.
     pub depths: Lanes,
-    /// The same within 0..1, and as the buffer stores them.
+    /// The stencil references that the shader gave, which the caller sets.
+    pub exported: Option<Lanes>,
+    /// The depths within 0..1, and as the buffer stores them.
     limited: Lanes,
     encoded: Lanes,
     words: [Lanes; 4],
@@ -52,6 +54,7 @@ impl StencilFace {
 impl Tests {
     pub const EMPTY: Self = Self {
         depths: Lanes::ZERO,
+        exported: None,
         limited: Lanes::ZERO,
         encoded: Lanes::ZERO,
         words: [Lanes::ZERO; 4],
@@ -79,7 +82,7 @@ impl Tests {
             surfaces[slot].load(&mut self.stencil_words, quads, sample);
             for (face, lanes) in faces.into_iter().filter(|face| face.1 != 0) {
                 let bits = (face.value_mask << field.shift()) & field.mask();
-                let reference = Lanes::splat(face.reference_for(field) << field.shift());
+                let reference = self.references(face, field);
                 verdict.failed_stencil |=
                     lanes & !compare(&reference, &self.stencil_words[field.word()], face.func, bits, 0);
                 if face.func.reads() && bits != 0 {
@@ -112,17 +115,12 @@ impl Tests {
             let (field, passed, mut keeps_old) = (target.field, reached & !verdict.failed_depth, 0);
             for (face, lanes) in faces {
                 let bits = face.write_mask & mask(field.bits.into());
+                let references = self.references(face, field);
                 for (op, fate) in
                     [(face.fail, verdict.failed_stencil), (face.depth_fail, verdict.failed_depth), (face.pass, passed)]
                 {
                     if op != StencilOp::Keep && bits != 0 && lanes & fate != 0 {
-                        update(
-                            &mut self.stencil_words[field.word()],
-                            field,
-                            op,
-                            [face.reference_for(field), bits],
-                            lanes & fate,
-                        );
+                        update(&mut self.stencil_words[field.word()], field, op, &references, bits, lanes & fate);
                         verdict.wrote_stencil |= lanes & fate;
                         let replaces =
                             matches!(op, StencilOp::Zero | StencilOp::Replace) && bits == mask(field.bits.into());
@@ -135,6 +133,14 @@ impl Tests {
             write_marks(written, surface, Aspect::Stencil, trace, [verdict.doubtful, keeps_old], target.force_mark);
         }
         verdict
+    }
+
+    /// Each lane's stencil reference, in the place of its field.
+    fn references(&self, face: &StencilFace, field: Field) -> Lanes {
+        match &self.exported {
+            Some(exported) => Lanes(exported.0.map(|reference| reference << field.shift() & field.mask())),
+            None => Lanes::splat(face.reference_for(field) << field.shift()),
+        }
     }
 
     /// Returns the lanes that fail.
@@ -219,14 +225,13 @@ vectorised! {
 }
 
 vectorised! {
-    /// Applies a stencil operation in some lanes; `operands` are the reference and the write mask.
-    fn update(words: &mut Lanes, field: Field, op: StencilOp, operands: [u32; 2], lanes: Mask) {
-        let ([reference, bits], shift, largest) = (operands, field.shift() & 31, mask(field.bits.into()) as i32);
+    /// Applies a stencil operation in some lanes, under the write mask `bits`.
+    fn update(words: &mut Lanes, field: Field, op: StencilOp, references: &Lanes, bits: u32, lanes: Mask) {
+        let (shift, largest) = (field.shift() & 31, mask(field.bits.into()) as i32);
         // Every operation is a product and a sum, perhaps limited.
         let (factor, term) = match op {
             StencilOp::Keep => (1, 0),
-            StencilOp::Zero => (0, 0),
-            StencilOp::Replace => (0, reference as i32),
+            StencilOp::Zero | StencilOp::Replace => (0, 0),
             StencilOp::Increment | StencilOp::IncrementWrap => (1, 1),
             StencilOp::Decrement | StencilOp::DecrementWrap => (1, -1),
             StencilOp::Invert => (-1, -1),
@@ -238,7 +243,7 @@ vectorised! {
             let new =
                 ((old >> shift) as i32 & largest).wrapping_mul(factor).wrapping_add(term).max(low).min(high) as u32;
             let changing = if has(lanes, lane) { bits << shift } else { 0 };
-            old & !changing | new << shift & changing
+            old & !changing | if op == StencilOp::Replace { references.0[lane] } else { new << shift } & changing
         });
     }
 }

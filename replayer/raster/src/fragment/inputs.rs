@@ -95,17 +95,25 @@ impl Interpolator {
                 Input::Layer => per_shape(out, quads, |shape| {
                     vertices.record.layer.map_or(0, |word| vertices.word(shape.source.provoking, word))
                 }),
-                Input::ViewportIndex => per_shape(out, quads, |shape| shape.source.viewport.into()),
+                Input::ViewportIndex => per_shape(out, quads, |shape| {
+                    vertices.record.viewport.map_or(0, |word| vertices.word(shape.source.provoking, word))
+                }),
                 Input::SampleId => lanes::fill(out, fragments.sample.unwrap_or(0) as u32),
                 Input::SamplePosition(axis) => {
                     lanes::fill(out, (fragments.offset()[usize::from(axis % 2)] + 0.5).to_bits())
                 }
+                Input::SampleMaskIn if !plan.samples.separate => lanes::fill(out, 1),
                 Input::SampleMaskIn => {
                     let covered = &fragments.covered[..plan.samples.count];
                     each_lane!(out, |lane| covered
                         .iter()
                         .rev()
                         .fold(0, |mask, &lanes| mask << 1 | u32::from(has(lanes, lane))));
+                }
+                Input::ToSample { sample, axis } => {
+                    let (to, axis) =
+                        (plan.samples.offsets.get(usize::from(sample)).unwrap_or(&[0.0; 2]), usize::from(axis % 2));
+                    lanes::fill(out, (to[axis] - fragments.offset()[axis]).to_bits())
                 }
                 Input::NumSamples => lanes::fill(out, plan.samples.count as u32),
                 _ => lanes::fill(out, 0),
@@ -117,7 +125,7 @@ impl Interpolator {
         let Fragments { plan: Plan { state, samples, .. }, quads, vertices, .. } = *fragments;
         let words = vertices.record.varyings[index];
         let word = |shape: &Shape| words[usize::from(shape.source.back)];
-        let flat_color = state.flat_shading && matches!(varying.role, Role::Color | Role::SecondaryColor);
+        let flat_color = state.flat_shading && varying.follows_shade_model;
         if flat_color || varying.interpolation == Interpolation::Flat {
             return per_shape(out, quads, |shape| vertices.word(shape.source.provoking, word(shape)));
         }

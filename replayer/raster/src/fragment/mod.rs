@@ -3,6 +3,7 @@
 mod band;
 mod blend;
 mod color;
+mod composite;
 mod coverage;
 mod depth_stencil;
 mod inputs;

@@ -1,6 +1,6 @@
 //! What is the same for every fragment of a command, worked out once.
 
-use fbscope_glsl::{Kernel, Output, Register};
+use fbscope_glsl::{Input, Kernel, Output, Register};
 use fbscope_pixel::{Channel, ComponentType, Field};
 use smallvec::SmallVec;
 
@@ -47,6 +47,8 @@ pub struct ColorTarget {
     pub registers: [[Option<Register>; 4]; 2],
     /// A fragment has a colour for it.
     pub fed: bool,
+    /// The shader reads its stored colour.
+    pub fetched: bool,
     /// The bits of a texel that may change.
     pub write_mask: [u32; 4],
     /// See [`Binding::is_defined_by`].
@@ -152,7 +154,8 @@ impl<'a> Plan<'a> {
         let info = shading.map(|shading| &shading.program.fragment_info).filter(|_| kernel.is_some());
         let (area, count) = targets.extent();
         let samples = Samples::new(state, targets, count, info.is_some_and(|info| info.per_sample));
-        let shader_decides = info.is_some_and(|info| info.discards || info.writes_depth || info.writes_sample_mask)
+        let shader_decides = info
+            .is_some_and(|info| info.discards || info.writes_depth || info.writes_stencil || info.writes_sample_mask)
             || kernel.is_some_and(|kernel| kernel.side_effects);
         let alpha_decides = state.alpha_test.enabled || (samples.separate && state.multisample.alpha_to_coverage);
         let early_forced = info.is_some_and(|info| info.early_fragment_tests);
@@ -206,9 +209,22 @@ impl<'a> Plan<'a> {
             let write_mask = codec.format.layout().write_mask(self.state.colors[buffer].mask);
             let force_mark = binding.force_mark.map_or(0, Mark::bits);
             let defines = binding.is_defined_by(self.state.colors[buffer].mask, codec.format);
-            if (write_mask != [0; 4] && (fed || force_mark != 0)) || !self.watched.is_empty() {
+            let mut inputs = self.kernel.iter().flat_map(|kernel| &kernel.inputs);
+            let fetched = inputs
+                .any(|input| matches!(input.0, Input::Stored { buffer: read, .. } if usize::from(read) == buffer));
+            if (write_mask != [0; 4] && (fed || force_mark != 0)) || fetched || !self.watched.is_empty() {
                 let slot = self.slot(binding);
-                self.colors.push(ColorTarget { buffer, slot, codec, registers, fed, write_mask, defines, force_mark });
+                self.colors.push(ColorTarget {
+                    buffer,
+                    slot,
+                    codec,
+                    registers,
+                    fed,
+                    fetched,
+                    write_mask,
+                    defines,
+                    force_mark,
+                });
             }
         }
     }

@@ -112,7 +112,7 @@ impl Stages<'_> {
             self.test(fragments, &mut flight, surfaces, false);
         }
         if flight.lanes() != 0 {
-            self.shade(fragments, &mut flight);
+            self.shade(fragments, &mut flight, surfaces);
             self.test_alpha(&mut flight);
             self.apply_coverage(&mut flight);
             if !early {
@@ -123,10 +123,20 @@ impl Stages<'_> {
         self.witness.close(plan, surfaces, &self.host.trace);
     }
 
-    fn shade(&mut self, fragments: &Fragments<'_>, flight: &mut Flight) {
+    fn shade(&mut self, fragments: &Fragments<'_>, flight: &mut Flight, surfaces: &[Surface<'_>]) {
         let (plan, live) = (self.scene.plan, flight.lanes());
         if let (Some(kernel), Some(shading)) = (plan.kernel, plan.shading) {
             self.memory.interpolator.load(&mut self.machine.registers, fragments, &self.memory.pattern.colors);
+            for target in plan.colors.iter().filter(|target| target.fetched) {
+                let at = Sampled { plan, quads: fragments.quads, sample: fragments.sample.unwrap_or(0), lanes: live };
+                self.memory.writer.fetch(
+                    at,
+                    target,
+                    &surfaces[target.slot],
+                    &mut self.machine.registers,
+                    &mut self.host.trace,
+                );
+            }
             let helpers = if kernel.needs_quads { whole_quads(live) & !live } else { 0 };
             self.host.trace.live = live;
             let discarded =
@@ -219,6 +229,8 @@ impl Stages<'_> {
             return;
         }
         let written = plan.kernel.and_then(|kernel| kernel.output(Output::Depth)).filter(|_| shaded);
+        let exported = plan.kernel.and_then(|kernel| kernel.output(Output::Stencil)).filter(|_| shaded);
+        memory.tests.exported = exported.map(|register| self.machine.registers[register]);
         let given = written
             .map(|register| &self.machine.registers[register])
             .or(plan.has_pixel_depths().then_some(&memory.pattern.depths));

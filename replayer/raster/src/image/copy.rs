@@ -1,6 +1,6 @@
 //! Copies between images.
 
-use fbscope_pixel::{ComponentType, Layout};
+use fbscope_pixel::{ComponentType, Layout, Texel, srgb};
 use smallvec::SmallVec;
 
 use super::marks::spread;
@@ -28,6 +28,30 @@ impl Image {
     pub fn copy_raw_from(&mut self, source: &Self, from: Region, to: [i32; 3]) -> Report {
         let aspects: SmallVec<[Aspect; 2]> = self.aspects().collect();
         self.copy_rows(source, from, to, &aspects, [u32::MAX; 4], None)
+    }
+
+    /// Makes each texel of a rectangle so much of the source's, plus so much of itself, plus a constant. An sRGB
+    /// source is decoded.
+    pub fn accumulate(&mut self, source: &Self, rect: crate::Rect, [new, old, constant]: [f32; 3]) -> Report {
+        let mut report = Report { too_large: !self.back(), ..Report::default() };
+        for at in
+            self.locations(rect.intersect(source.rect()).in_layer(0)).filter(|_| !report.too_large).collect::<Vec<_>>()
+        {
+            let (index, mut given, kept) = (self.shape().index(at), source.texel(at).floats(), self.texel(at).floats());
+            for value in given.iter_mut().take(if source.format.is_srgb() { 3 } else { 0 }) {
+                *value = srgb::linear_table()[(*value * 255.0).round() as usize % 256];
+            }
+            let sum = std::array::from_fn(|channel| new * given[channel] + old * kept[channel] + constant);
+            self.set_words(index, self.layout().encode_words(Texel::from_floats(sum)), [u32::MAX; 4]);
+            let mark_of = |image: &Self, share: f32| {
+                if share == 0.0 { 0 } else { image.plane(Aspect::Color).get(image.shape().index(at)) }
+            };
+            let mark = report.carry(mark_of(source, new)).max(spread(mark_of(self, old)));
+            self.set_marks(Aspect::Color, index..index + 1, mark);
+            report.samples_passed += 1;
+        }
+        self.settle_marks();
+        report
     }
 
     fn copy_rows(

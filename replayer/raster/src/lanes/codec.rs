@@ -43,6 +43,16 @@ impl Codec {
         !self.srgb && self.format.base().is_color() && self.fields().iter().all(is_byte)
     }
 
+    /// If llvmpipe blends it in bytes, the byte that stands for 1. Rounding there adds up over many layers.
+    pub fn blends_in_bytes(&self) -> Option<f32> {
+        match self.fields()[0] {
+            Field { bits: 9.., .. } => None,
+            Field { component_type: ComponentType::Unorm, .. } if !self.srgb => Some(255.0),
+            Field { component_type: ComponentType::Snorm, .. } => Some(127.0),
+            _ => None,
+        }
+    }
+
     /// Whether stored words mean the same in both.
     pub fn is_like(&self, other: &Self) -> bool {
         self.format.layout() == other.format.layout() && self.srgb == other.srgb

@@ -124,6 +124,11 @@ pub fn members(mut mask: Mask) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The products of floats, lane by lane.
+pub fn product(first: &Lanes, second: &Lanes) -> Lanes {
+    Lanes(std::array::from_fn(|lane| (first.floats()[lane] * second.floats()[lane]).to_bits()))
+}
+
 /// The same float in every lane.
 pub const fn splat(value: f32) -> Lanes {
     Lanes::splat(value.to_bits())

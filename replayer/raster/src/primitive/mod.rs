@@ -31,9 +31,9 @@ pub type Views = SmallVec<[View; 1]>;
 
 /// The viewports of a command.
 pub fn views(state: &State, area: Rect, indexed: bool) -> Views {
-    let first = IndexedViewport { viewport: state.viewport, scissor: state.active_scissor() };
+    let first = state.first_viewport();
     let others = state.other_viewports.iter().take(if indexed { MAX_VIEWPORTS - 1 } else { 0 });
-    let view = |&IndexedViewport { viewport, scissor }: &IndexedViewport| {
+    let view = |&IndexedViewport { viewport, scissor_test, scissor }: &IndexedViewport| {
         let (half_width, half_height, range) =
             (viewport.width / 2.0, viewport.height / 2.0, viewport.far - viewport.near);
         let (depth_scale, depth_centre) = if state.clip_depth_zero_to_one {
@@ -45,7 +45,7 @@ pub fn views(state: &State, area: Rect, indexed: bool) -> Views {
             scale: [half_width, if state.clip_origin_upper_left { -half_height } else { half_height }, depth_scale],
             centre: [viewport.x + half_width, viewport.y + half_height, depth_centre],
             rect: viewport.rect(),
-            writable: scissor.map_or(area, |scissor| scissor.intersect(area)),
+            writable: if scissor_test { scissor.intersect(area) } else { area },
             depths: [viewport.near.min(viewport.far), viewport.near.max(viewport.far)],
         }
     };

@@ -18,7 +18,7 @@ vectorised! {
 
 /// A logarithm that is straight between powers of two, which is the one that llvmpipe takes.
 #[inline(always)]
-fn rough_log2(value: f32) -> f32 {
+pub fn rough_log2(value: f32) -> f32 {
     (value.to_bits() as i32).wrapping_sub(1f32.to_bits() as i32) as f32 / (1 << 23) as f32
 }
 

@@ -2,6 +2,7 @@
 
 use fbscope_glsl::{Dimension, Fetch, Lod, Sample, TextureRequest};
 
+use super::anisotropy::Stretch;
 use super::filter::{Footprint, Probe, blend_towards};
 use super::{Pick, Trace, Unit, address, cube, lod};
 use crate::lanes::{self, Lanes, Mask, ONE, ZERO, members};
@@ -11,11 +12,48 @@ use crate::{Aspect, Filter, Location};
 pub struct Workspace {
     place: Place,
     detail: Detail,
-    footprint: Footprint,
+    filterer: Filterer,
+    stretch: Stretch,
+}
+
+/// Filters within and between levels.
+pub(super) struct Filterer {
+    pub footprint: Footprint,
     share: Lanes,
     /// Each field at one level, and over all levels.
     level: [Lanes; 4],
-    fields: [Lanes; 4],
+    pub fields: [Lanes; 4],
+}
+
+impl Filterer {
+    /// Fills `fields` from the levels that `lod` selects.
+    #[inline]
+    pub fn across_levels(&mut self, unit: &Unit<'_>, probe: &Probe<'_>, lod: &mut Lanes, trace: &mut Trace) {
+        let ([magnify, minify], magnified) = (unit.filters(), lod::select(lod, unit.sampler, unit.levels.len()));
+        let apart = if magnify == minify { 0 } else { magnified };
+        for (group, filter) in [(probe.mask & apart, magnify), (probe.mask & !apart, minify)] {
+            let levels = if group == 0 { 0 } else { lod::levels_used(lod, group) };
+            for level in members(levels.into()).filter(|&level| level < unit.levels.len()) {
+                let [lower, higher] = lod::shares(&mut self.share, lod, level as f32).map(|lanes| lanes & group);
+                // The weights that an observer is told of are those within the whole look-up.
+                let weights = (trace.watched != 0).then(|| lanes::product(&self.share, probe.share));
+                let probe = Probe {
+                    level,
+                    filter,
+                    mask: lower | higher,
+                    share: weights.as_ref().unwrap_or(&self.share),
+                    ..*probe
+                };
+                self.footprint.filter(&mut self.level, unit, &probe, trace);
+                for field in members(probe.fields.into()) {
+                    lanes::copy(&mut self.fields[field], &self.level[field], lower);
+                    if higher != 0 && !unit.is_integer() {
+                        blend_towards(&mut self.fields[field], &self.level[field], &self.share, higher, unit.in_bytes);
+                    }
+                }
+            }
+        }
+    }
 }
 
 /// Where on a cube, and in which layer, each lane looks.
@@ -36,10 +74,13 @@ impl Default for Workspace {
         Self {
             place: Place { cube: [Lanes::ZERO; 3], layer: Lanes::ZERO },
             detail: Detail { derivatives: [[Lanes::ZERO; 3]; 2], lod: Lanes::ZERO },
-            footprint: Footprint::EMPTY,
-            share: Lanes::ZERO,
-            level: [Lanes::ZERO; 4],
-            fields: [Lanes::ZERO; 4],
+            filterer: Filterer {
+                footprint: Footprint::EMPTY,
+                share: Lanes::ZERO,
+                level: [Lanes::ZERO; 4],
+                fields: [Lanes::ZERO; 4],
+            },
+            stretch: Stretch::EMPTY,
         }
     }
 }
@@ -118,32 +159,21 @@ impl Unit<'_> {
         }
         work.place.find(self, &request.texture);
         let probe = work.place.probe(self, &request.texture, request.compare);
-        let filters = [self.sampler.mag_filter, self.sampler.min_filter.within_level()];
-        let [magnify, minify] = if self.is_integer() { [Filter::Nearest; 2] } else { filters };
+        let [magnify, minify] = self.filters();
+        if self.is_anisotropic(request.lod) {
+            work.detail.find(self, &request.texture, request.lod, &work.place);
+            let bias = if let Lod::Bias(bias) = request.lod { bias } else { &ZERO };
+            work.stretch.filter(&mut work.filterer, self, &probe, &work.detail.derivatives, bias, trace);
+            return self.deliver(out, &work.stretch.fields, request.texture.components);
+        }
         let one_level = self.levels.len() == 1 || self.sampler.min_filter.between_levels().is_none();
         if one_level && magnify == minify {
-            work.footprint.filter(&mut work.fields, self, &Probe { filter: magnify, ..probe }, trace);
-            return self.deliver(out, &work.fields, request.texture.components);
+            work.filterer.footprint.filter(&mut work.filterer.fields, self, &Probe { filter: magnify, ..probe }, trace);
+            return self.deliver(out, &work.filterer.fields, request.texture.components);
         }
         work.detail.find(self, &request.texture, request.lod, &work.place);
-        let magnified = lod::select(&mut work.detail.lod, self.sampler, self.levels.len());
-        let apart = if magnify == minify { 0 } else { magnified };
-        for (group, filter) in [(probe.mask & apart, magnify), (probe.mask & !apart, minify)] {
-            let levels = if group == 0 { 0 } else { lod::levels_used(&work.detail.lod, group) };
-            for level in members(levels.into()).filter(|&level| level < self.levels.len()) {
-                let [lower, higher] =
-                    lod::shares(&mut work.share, &work.detail.lod, level as f32).map(|lanes| lanes & group);
-                let probe = Probe { level, filter, mask: lower | higher, share: &work.share, ..probe };
-                work.footprint.filter(&mut work.level, self, &probe, trace);
-                for field in members(probe.fields.into()) {
-                    lanes::copy(&mut work.fields[field], &work.level[field], lower);
-                    if higher != 0 && !self.is_integer() {
-                        blend_towards(&mut work.fields[field], &work.level[field], &work.share, higher, self.in_bytes);
-                    }
-                }
-            }
-        }
-        self.deliver(out, &work.fields, request.texture.components);
+        work.filterer.across_levels(self, &probe, &mut work.detail.lod, trace);
+        self.deliver(out, &work.filterer.fields, request.texture.components);
     }
 
     /// One component of the four texels that linear filtering would read.
@@ -162,7 +192,7 @@ impl Unit<'_> {
         };
         work.place.find(self, &request.texture);
         let probe = Probe { fields: 1 << field, ..work.place.probe(self, &request.texture, request.compare) };
-        let footprint = &mut work.footprint;
+        let footprint = &mut work.filterer.footprint;
         footprint.locate(self, &probe);
         footprint.index(self, &probe, 0, 4);
         footprint.read(self, &probe, 4);
@@ -186,10 +216,10 @@ impl Unit<'_> {
     pub fn fetch(&self, out: &mut [Lanes; 4], request: &Fetch<'_>, work: &mut Workspace, trace: &mut Trace) {
         let (texture, choice) = (&request.texture, request.level_or_sample);
         let probe = work.place.probe(self, texture, None);
-        members(probe.fields.into()).for_each(|field| lanes::fill(&mut work.fields[field], 0));
+        members(probe.fields.into()).for_each(|field| lanes::fill(&mut work.filterer.fields[field], 0));
         if self.levels.is_empty() {
-            self.fetch_from_buffer(&mut work.fields, texture.coords[0], texture.mask);
-            return self.deliver(out, &work.fields, texture.components);
+            self.fetch_from_buffer(&mut work.filterer.fields, texture.coords[0], texture.mask);
+            return self.deliver(out, &work.filterer.fields, texture.components);
         }
         let has_levels = !self.ty.multisample && self.ty.dimension != Dimension::Rectangle;
         let level_of = |lane: usize| if has_levels { choice.0[lane] as usize } else { 0 };
@@ -201,22 +231,22 @@ impl Unit<'_> {
                 if let Some(index) =
                     self.index_of(level, texture.coords.map(|coordinates| coordinates.0[lane]), choice.0[lane])
                 {
-                    work.footprint.indices[0].0[lane] = index as u32;
+                    work.filterer.footprint.indices[0].0[lane] = index as u32;
                     inside |= 1 << lane;
                 }
             }
             if inside != 0 {
-                let (probe, footprint) = (Probe { level, mask: inside, ..probe }, &mut work.footprint);
+                let (probe, footprint) = (Probe { level, mask: inside, ..probe }, &mut work.filterer.footprint);
                 footprint.outside[0] = 0;
                 footprint.read(self, &probe, 1);
                 footprint.account(self, &probe, 1, trace, |_, _| 1.0);
                 for field in members(probe.fields.into()) {
                     footprint.decode(self, &probe, field, 1);
-                    lanes::copy(&mut work.fields[field], &footprint.values[0], inside);
+                    lanes::copy(&mut work.filterer.fields[field], &footprint.values[0], inside);
                 }
             }
         }
-        self.deliver(out, &work.fields, texture.components);
+        self.deliver(out, &work.filterer.fields, texture.components);
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! Texture look-ups for a batch (GL 4.6, section 8.14): levels in `lod`, texels in `address`, values in `filter`.
 
 mod address;
+mod anisotropy;
 mod cube;
 mod filter;
 mod lod;
@@ -15,7 +16,7 @@ pub use lookup::Workspace;
 pub use trace::{Origin, Trace};
 
 use crate::lanes::codec::Codec;
-use crate::{Aspect, Image, Sampler, Shading, Swizzle, Texels, Texture, Wrap};
+use crate::{Aspect, Filter, Image, Sampler, Shading, Swizzle, Texels, Texture, Wrap};
 
 /// The most levels that are read.
 const MAX_LEVELS: usize = 20;
@@ -141,6 +142,16 @@ impl<'a> Unit<'a> {
 
     fn is_integer(&self) -> bool {
         self.aspect == Aspect::Stencil || self.codec.format.component_type().is_integer()
+    }
+
+    /// The filters for magnifying and for minifying.
+    #[inline]
+    fn filters(&self) -> [Filter; 2] {
+        if self.is_integer() {
+            [Filter::Nearest; 2]
+        } else {
+            [self.sampler.mag_filter, self.sampler.min_filter.within_level()]
+        }
     }
 
     /// The set of fields that those components of a result come from.

@@ -63,6 +63,21 @@ gl_enum! {
     BlendEquation {
         Add = 0x8006 "FUNC_ADD", Subtract = 0x800A "FUNC_SUBTRACT", ReverseSubtract = 0x800B "FUNC_REVERSE_SUBTRACT",
         Min = 0x8007 "MIN", Max = 0x8008 "MAX",
+        Multiply = 0x9294 "MULTIPLY",
+        Screen = 0x9295 "SCREEN",
+        Overlay = 0x9296 "OVERLAY",
+        Darken = 0x9297 "DARKEN",
+        Lighten = 0x9298 "LIGHTEN",
+        ColorDodge = 0x9299 "COLORDODGE",
+        ColorBurn = 0x929A "COLORBURN",
+        HardLight = 0x929B "HARDLIGHT",
+        SoftLight = 0x929C "SOFTLIGHT",
+        Difference = 0x929E "DIFFERENCE",
+        Exclusion = 0x92A0 "EXCLUSION",
+        Hue = 0x92AD "HSL_HUE",
+        Saturation = 0x92AE "HSL_SATURATION",
+        Color = 0x92AF "HSL_COLOR",
+        Luminosity = 0x92B0 "HSL_LUMINOSITY",
     }
 }
 

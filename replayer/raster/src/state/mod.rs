@@ -92,6 +92,11 @@ impl Default for State {
 }
 
 impl State {
+    /// Viewport 0.
+    pub fn first_viewport(&self) -> IndexedViewport {
+        IndexedViewport { viewport: self.viewport, scissor_test: self.scissor_test, scissor: self.scissor }
+    }
+
     /// The scissor box, if the test is on.
     pub fn active_scissor(&self) -> Option<Rect> {
         self.scissor_test.then_some(self.scissor)

@@ -32,11 +32,12 @@ impl Viewport {
     }
 }
 
-/// A viewport and its scissor box, if that test is on.
+/// A viewport with its scissor test.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct IndexedViewport {
     pub viewport: Viewport,
-    pub scissor: Option<Rect>,
+    pub scissor_test: bool,
+    pub scissor: Rect,
 }
 
 /// How points are drawn.

@@ -63,7 +63,10 @@ impl<'a> Arguments<'a> {
                 ClientFormatError::UnknownType(_) => format!("{} is no pixel type", Enum(data_type)),
                 _ => format!("pixel type {} does not go with format {}", Enum(data_type), Enum(format)),
             };
-            Rejection::new(error.gl(), reason)
+            // EXT_texture_integer and OpenGL 3 name different errors for floats in an integer format.
+            let integer_floats = matches!(data_type, gl::FLOAT | gl::HALF_FLOAT)
+                && (gl::RED_INTEGER..=gl::BGRA_INTEGER).contains(&format);
+            Rejection::new(error.gl(), reason).or_error(integer_floats.then_some(gl::INVALID_ENUM))
         })
     }
 

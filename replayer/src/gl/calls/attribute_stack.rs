@@ -8,7 +8,7 @@ use fbscope_pixel::PixelStore;
 use super::Effect;
 use super::capabilities::flag;
 use crate::gl::context::Unit;
-use crate::gl::legacy::Legacy;
+use crate::gl::legacy::{Evaluators, Legacy};
 use crate::gl::objects::{ATTRIBUTES, BufferId, FramebufferId, Sampling, TextureId, VertexArray};
 use crate::gl::transfer::PixelTransfer;
 use crate::gl::{Context, Machine, Render, Result, Set, Setting, ensure, rejection};
@@ -47,6 +47,10 @@ const CAPABILITIES: &[u32] = &[
     gl::COLOR_SUM,
     gl::NORMALIZE,
     gl::RESCALE_NORMAL,
+    gl::AUTO_NORMAL,
+    gl::STENCIL_TEST_TWO_SIDE_EXT,
+    gl::VERTEX_PROGRAM_ARB,
+    gl::FRAGMENT_PROGRAM_ARB,
 ];
 
 pub struct SavedAttributes {
@@ -179,6 +183,7 @@ fn restore_render(render: &mut Render, saved: &SavedAttributes) {
     }
     if has(gl::STENCIL_BUFFER_BIT) {
         (state.stencil, render.clear_stencil) = (old.stencil, saved.render.clear_stencil);
+        render.two_side_stencil = saved.render.two_side_stencil;
         settings.extend([StencilTest, StencilFunc, StencilOp, StencilMask, ClearStencil]);
     }
     if has(gl::VIEWPORT_BIT) {
@@ -188,6 +193,17 @@ fn restore_render(render: &mut Render, saved: &SavedAttributes) {
     if has(gl::SCISSOR_BIT) {
         (state.scissor_test, state.scissor) = (old.scissor_test, old.scissor);
         settings.extend([ScissorTest, ScissorBox]);
+    }
+    if has(gl::VIEWPORT_BIT) || has(gl::SCISSOR_BIT) {
+        for (index, own) in state.other_viewports.iter_mut().enumerate() {
+            let saved = old.other_viewports.get(index).copied().unwrap_or(old.first_viewport());
+            if has(gl::VIEWPORT_BIT) {
+                own.viewport = saved.viewport;
+            }
+            if has(gl::SCISSOR_BIT) {
+                (own.scissor_test, own.scissor) = (saved.scissor_test, saved.scissor);
+            }
+        }
     }
     if has(gl::POLYGON_BIT) {
         state.polygon = fbscope_raster::PolygonState { stipple_pattern: state.polygon.stipple_pattern, ..old.polygon };
@@ -222,6 +238,12 @@ fn restore_legacy(context: &mut Context, saved: &SavedAttributes) {
     if has(gl::LIGHTING_BIT) {
         legacy.lighting = old.lighting.clone();
     }
+    if has(gl::EVAL_BIT) {
+        legacy.evaluators = Evaluators { maps: legacy.evaluators.maps.clone(), ..old.evaluators.clone() };
+    }
+    if has(gl::ACCUM_BUFFER_BIT) {
+        legacy.clear_accumulation = old.clear_accumulation;
+    }
     if has(gl::FOG_BIT) {
         legacy.fog = old.fog;
     }
@@ -249,7 +271,8 @@ fn restore_capabilities(context: &mut Context, saved: &SavedAttributes) {
         }
     }
     let (state, legacy) = (&mut context.render.state, &mut *context.legacy);
-    state.clip_distances = saved.render.state.clip_distances;
+    (state.clip_distances, legacy.evaluators.enabled) =
+        (saved.render.state.clip_distances, saved.legacy.evaluators.enabled);
     state.colors.iter_mut().zip(saved.render.state.colors).for_each(|(buffer, old)| buffer.blend = old.blend);
     legacy
         .lighting

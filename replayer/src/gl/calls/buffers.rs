@@ -76,7 +76,7 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         | GetNamedBufferSubDataEXT(_, offset, size, _) => {
             let id = machine.buffer_argument(call)?;
             let (range, buffer) = (machine.buffer_part(id, offset, size)?, &machine.objects.buffers[id]);
-            if !buffer.uncertain && call.extras().error.is_none() {
+            if !buffer.uncertain && !buffer.holds_pixels && call.extras().error.is_none() {
                 return Ok(Effect::Answer(Answer::Bytes(buffer.data[range].to_vec())));
             }
         }
@@ -166,7 +166,7 @@ impl Machine {
             self.note_unsupported("buffers of over 1 GiB");
             return Ok(());
         }
-        self.objects.buffers[id] = Buffer { data: Arc::new(vec![0; size as usize]), immutable, uncertain: false };
+        self.objects.buffers[id] = Buffer { data: Arc::new(vec![0; size as usize]), immutable, ..Buffer::default() };
         self.store(id, 0..size as usize, data);
         Ok(())
     }
@@ -197,9 +197,10 @@ impl Machine {
     fn copy_buffer(&mut self, read: BufferId, write: BufferId, from: i64, to: i64, size: i64) -> Result {
         let (from, to) = (self.buffer_part(read, from, size)?, self.buffer_part(write, to, size)?);
         let source = &self.objects.buffers[read];
-        let (bytes, uncertain) = (source.data[from].to_vec(), source.uncertain);
+        let (bytes, uncertain, holds_pixels) = (source.data[from].to_vec(), source.uncertain, source.holds_pixels);
         self.store(write, to, Pointer::Bytes(&bytes));
         self.objects.buffers[write].uncertain |= uncertain;
+        self.objects.buffers[write].holds_pixels |= holds_pixels;
         Ok(())
     }
 

@@ -3,18 +3,21 @@
 use fbscope_formats::{Call, Op, gl};
 use fbscope_raster::MAX_DRAW_BUFFERS;
 
-use super::Effect;
+use super::{Effect, viewports};
+use crate::gl::legacy::Evaluators;
 use crate::gl::objects::TextureTarget;
-use crate::gl::{Context, Machine, Result, Setting};
+use crate::gl::{Answer, Context, Machine, Result, Setting};
 
 /// Capabilities that change a draw's result in ways that the replayer does not execute.
-const UNEXECUTED: &[u32] = &[
-    gl::VERTEX_PROGRAM_ARB,
-    gl::FRAGMENT_PROGRAM_ARB,
-    gl::FRAGMENT_SHADER_ATI,
-    gl::DEPTH_BOUNDS_TEST_EXT,
-    gl::STENCIL_TEST_TWO_SIDE_EXT,
-    gl::CONSERVATIVE_RASTERIZATION_NV,
+const UNEXECUTED: &[u32] = &[gl::FRAGMENT_SHADER_ATI, gl::DEPTH_BOUNDS_TEST_EXT, gl::CONSERVATIVE_RASTERIZATION_NV];
+
+/// The capabilities that belong with framebuffers, whose queries are answered.
+const OF_FRAMEBUFFERS: &[u32] = &[
+    gl::FRAMEBUFFER_SRGB,
+    gl::MULTISAMPLE,
+    gl::SAMPLE_ALPHA_TO_COVERAGE,
+    gl::SAMPLE_ALPHA_TO_ONE,
+    gl::SAMPLE_COVERAGE,
 ];
 
 pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
@@ -23,6 +26,14 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         Op::Disable(name) => (name, None, false),
         Op::Enablei(name, index) => (name, Some(index as usize), true),
         Op::Disablei(name, index) => (name, Some(index as usize), false),
+        Op::IsEnabled(name, _) if OF_FRAMEBUFFERS.contains(&name) && !machine.device().is_es() => {
+            let enabled = flag(&mut machine.context, name).is_some_and(|(flag, _)| *flag);
+            return Ok(if call.extras().error.is_some() {
+                Effect::Unjudged
+            } else {
+                Effect::Answer(Answer::Value(enabled.into()))
+            });
+        }
         _ => return Ok(Effect::Elsewhere),
     };
     if call.extras().error.is_none() {
@@ -67,6 +78,10 @@ pub fn flag(context: &mut Context, name: u32) -> Option<(&mut bool, Option<Setti
         gl::VERTEX_PROGRAM_TWO_SIDE => &mut render.program_two_side,
         gl::PRIMITIVE_RESTART => &mut render.restart,
         gl::PRIMITIVE_RESTART_FIXED_INDEX => &mut render.restart_fixed_index,
+        gl::STENCIL_TEST_TWO_SIDE_EXT => &mut render.two_side_stencil.enabled,
+        gl::VERTEX_PROGRAM_ARB => &mut legacy.assembly[0].enabled,
+        gl::FRAGMENT_PROGRAM_ARB => &mut legacy.assembly[1].enabled,
+        gl::AUTO_NORMAL => &mut legacy.evaluators.automatic_normals,
         gl::LIGHTING => &mut legacy.lighting.enabled,
         gl::COLOR_MATERIAL => &mut legacy.lighting.color_material,
         gl::LIGHT0..=gl::LIGHT7 => &mut legacy.lighting.lights[(name - gl::LIGHT0) as usize].enabled,
@@ -98,7 +113,13 @@ impl Machine {
                     .for_each(|buffer| buffer.blend = enabled);
                 Some(Setting::Blend)
             }
-            (gl::SCISSOR_TEST, Some(1..)) => return self.note_unsupported("scissor boxes beyond the first"),
+            (gl::SCISSOR_TEST, _) => {
+                let indices = index.map(|index| index as u32..(index as u32).saturating_add(1));
+                viewports::change(&mut context.render.state, indices, &|_, own| own.scissor_test = enabled)
+                    .ok()
+                    .map(|()| Setting::ScissorTest)
+            }
+            _ if let Some(map) = Evaluators::place_of(name) => return context.legacy.evaluators.enabled[map] = enabled,
             (gl::CLIP_DISTANCE0..=gl::CLIP_DISTANCE7, _) => {
                 let (bits, bit) = (&mut context.render.state.clip_distances, 1 << (name - gl::CLIP_DISTANCE0));
                 *bits = if enabled { *bits | bit } else { *bits & !bit };

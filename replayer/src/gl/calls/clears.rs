@@ -62,6 +62,9 @@ impl Machine {
             return Err(rejection.fix("pass only GL_COLOR_BUFFER_BIT, GL_DEPTH_BUFFER_BIT and GL_STENCIL_BUFFER_BIT"));
         }
         let empty = self.empty_clear(self.context.draw_framebuffer.value, call)?;
+        if mask & accumulation != 0 {
+            self.clear_accumulation(empty.setup.id);
+        }
         let render = &self.context.render;
         let color =
             ClearValue { texel: render.clear_color, kind: (!render.clears_integers).then_some(ComponentType::Float) };

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Effect;
 use super::arguments::{Arguments, offset_of};
 use crate::gl::jobs::{Batch, DrawJob, Indices, Vertices};
-use crate::gl::{Enum, Job, Machine, Result, ensure, known, natural, rejection};
+use crate::gl::{Enum, Job, Machine, Pipeline, Result, ensure, known, natural, rejection};
 
 type Batches<'a> = SmallVec<[Batch<'a>; 1]>;
 
@@ -28,6 +28,51 @@ fn range(first: i32, count: i32, instances: i32, base_instance: u32) -> Result<B
         instances: natural(instances, "the instance count")?,
         base_instance,
     })
+}
+
+fn check_geometry_input(pipeline: &Pipeline, mode: u32) -> Result {
+    let Some(layout) = pipeline.program().and_then(|program| program.geometry_layout) else { return Ok(()) };
+    let given = match mode {
+        gl::POINTS => 1,
+        gl::LINES..=gl::LINE_STRIP => 2,
+        gl::LINES_ADJACENCY | gl::LINE_STRIP_ADJACENCY => 4,
+        gl::TRIANGLES_ADJACENCY | gl::TRIANGLE_STRIP_ADJACENCY => 6,
+        _ => 3,
+    };
+    let taken = layout.input.vertices();
+    ensure!(
+        given == taken,
+        INVALID_OPERATION,
+        "the geometry shader takes {taken} vertices at a time, and {} gives {given}",
+        Enum(mode)
+    );
+    Ok(())
+}
+
+/// Two samplers of different types cannot share a texture unit.
+fn check_samplers(pipeline: &Pipeline) -> Result {
+    let slots = pipeline
+        .program()
+        .iter()
+        .flat_map(|program| &program.samplers)
+        .zip(&pipeline.textures)
+        .filter(|(_, used)| used.reached)
+        .collect::<Vec<_>>();
+    for (index, (slot, used)) in slots.iter().enumerate() {
+        if let Some((other, _)) =
+            slots[..index].iter().find(|(other, its)| its.unit == used.unit && other.ty != slot.ty)
+        {
+            let rejection = rejection!(
+                INVALID_OPERATION,
+                "the samplers `{}` and `{}` are of different types, and both use texture unit {}",
+                other.name,
+                slot.name,
+                used.unit
+            );
+            return Err(rejection.fix("give each its own unit with glUniform1i"));
+        }
+    }
+    Ok(())
 }
 
 impl Machine {
@@ -160,6 +205,11 @@ impl Machine {
             let rejection = rejection!(INVALID_OPERATION, "a core profile draws only with a vertex array object bound");
             return Err(rejection.fix("make one with glGenVertexArrays, and bind it"));
         }
+        // Which samplers are active is the driver's choice, and shows only in its answer.
+        if call.extras().error == Some(gl::INVALID_OPERATION) {
+            check_samplers(&pipeline)?;
+        }
+        check_geometry_input(&pipeline, mode)?;
         if self.context.transform_feedback {
             self.note_unsupported("transform feedback");
             self.taint_storage();

@@ -47,6 +47,9 @@ pub fn handle_matrices<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -
 }
 
 pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, _: &'a Call) -> Result<Effect<'a>> {
+    if let Op::Material(..) = op {
+        machine.keep_materials();
+    }
     let unit = match *op {
         Op::MultiTexEnvEXT(unit, ..) | Op::MultiTexGenEXT(unit, ..) => machine.unit_named(unit)?,
         _ => machine.context.active_unit,

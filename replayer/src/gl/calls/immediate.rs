@@ -1,12 +1,12 @@
 //! Current attributes, and the primitives between `glBegin` and `glEnd`.
 
-use fbscope_formats::{Attribute, AttributeValue, Call, Op, gl};
+use fbscope_formats::{Attribute, AttributeValue, Call, Op, Role, gl};
 use fbscope_glsl::attribute_location::{COLOR, FOG_COORD, GENERIC_COUNT, MULTI_TEX_COORD0, NORMAL, SECONDARY_COLOR};
 use smallvec::smallvec;
 
 use super::Effect;
 use crate::gl::jobs::{Batch, Vertices, fetch_attribute};
-use crate::gl::legacy::FIXED_UNITS;
+use crate::gl::legacy::{FIRST_MATERIAL_LOCATION, FIXED_UNITS, Material};
 use crate::gl::objects::{ATTRIBUTES, EDGE_FLAG};
 use crate::gl::{Machine, Result, rejection};
 
@@ -17,6 +17,10 @@ pub struct Immediate {
     /// The locations that the pipeline reads, then the edge flag's.
     columns: Vec<usize>,
     vertices: Vec<[u32; 4]>,
+    /// With lighting: each change of the materials, and the vertices that came before it.
+    materials: Vec<(usize, [Material; 2])>,
+    /// A call within it was refused. A driver can be asked for that error only after `glEnd`.
+    has_error: bool,
 }
 
 pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
@@ -35,6 +39,12 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         }
         Op::Begin(mode) => machine.begin(mode),
         Op::End => return machine.end(call),
+        Op::PrimitiveRestartNV => {
+            let mode = machine.context.immediate.as_ref().map(|immediate| immediate.mode);
+            let drawn = machine.end(call);
+            mode.into_iter().for_each(|mode| machine.begin(mode));
+            return drawn;
+        }
         Op::ArrayElement(index) => {
             for (location, value) in machine.array_element(index as u32, call) {
                 machine.set_attribute(location, value);
@@ -69,6 +79,28 @@ fn location_of(attribute: Attribute) -> Option<usize> {
 }
 
 impl Machine {
+    /// Refuses a call that has no place between `glBegin` and `glEnd`, and says whether it did.
+    pub(super) fn refuse_within_primitive(&mut self, op: &Op<'_>, call: &Call) -> bool {
+        let Some(immediate) = &mut self.context.immediate else { return false };
+        let allowed = match op {
+            Op::Attribute { which, .. } => !matches!(which, Attribute::RasterPos | Attribute::WindowPos),
+            Op::End | Op::Material(..) | Op::ArrayElement(_) | Op::CallList(_) | Op::CallLists(..) => true,
+            _ => {
+                call.function.role() != Role::Typed
+                    || ["glEvalCoord", "glEvalPoint", "glPrimitiveRestartNV"]
+                        .iter()
+                        .any(|start| call.function.name().starts_with(start))
+            }
+        };
+        immediate.has_error |= !allowed;
+        !allowed
+    }
+
+    /// Whether the primitive under way has had a call refused.
+    pub(in crate::gl) fn has_error_within_primitive(&self) -> bool {
+        self.context.immediate.as_ref().is_some_and(|immediate| immediate.has_error)
+    }
+
     /// Sets a current value. Within a primitive, attribute 0 adds a vertex.
     pub(super) fn set_attribute(&mut self, location: usize, value: [u32; 4]) {
         let context = &mut *self.context;
@@ -93,16 +125,21 @@ impl Machine {
     }
 
     /// The driver's errors from here to the end of the primitive are all recorded on `glEnd`, and judged there.
-    fn begin(&mut self, mode: u32) {
-        let setup = self.setup(self.context.draw_framebuffer.value);
-        let columns =
-            self.pipeline(setup).locations.iter().map(|&location| location as usize).chain([EDGE_FLAG]).collect();
-        self.context.immediate = Some(Immediate { mode, columns, vertices: Vec::new() });
+    pub(super) fn begin(&mut self, mode: u32) {
+        let columns = self.columns();
+        self.context.immediate =
+            Some(Immediate { mode, columns, vertices: Vec::new(), materials: Vec::new(), has_error: false });
     }
 
-    fn end<'a>(&mut self, call: &Call) -> Result<Effect<'a>> {
-        let Immediate { mode, columns, vertices } =
+    pub(super) fn end<'a>(&mut self, call: &Call) -> Result<Effect<'a>> {
+        let mut immediate =
             self.context.immediate.take().ok_or_else(|| rejection!(INVALID_OPERATION, "no primitive has begun"))?;
+        let materials_vary = !immediate.materials.is_empty();
+        if materials_vary {
+            (self.context.legacy.lighting.materials_vary, self.pipeline) = (true, None);
+            self.add_materials(&mut immediate);
+        }
+        let Immediate { mode, columns, vertices, .. } = immediate;
         let batch = Batch {
             indices: None,
             first: 0,
@@ -110,6 +147,48 @@ impl Machine {
             instances: 1,
             base_instance: 0,
         };
-        self.draw(call, mode, Vertices::Immediate(vertices), smallvec![batch])
+        let effect = self.draw(call, mode, Vertices::Immediate(vertices), smallvec![batch]);
+        if materials_vary {
+            (self.context.legacy.lighting.materials_vary, self.pipeline) = (false, None);
+        }
+        effect
+    }
+
+    /// Keeps the materials of the vertices so far, before `glMaterial` changes them.
+    pub(super) fn keep_materials(&mut self) {
+        let context = &mut *self.context;
+        let is_lit =
+            context.legacy.lighting.enabled && context.program.value.is_none() && !context.legacy.assembly[0].enabled;
+        if let Some(immediate) = context.immediate.as_mut().filter(|_| is_lit) {
+            let count = immediate.vertices.len() / immediate.columns.len();
+            if count > immediate.materials.last().map_or(0, |last| last.0) {
+                immediate.materials.push((count, context.legacy.lighting.materials));
+            }
+        }
+    }
+
+    /// Lays the vertices out again, for the pipeline that takes materials as attributes.
+    fn add_materials(&mut self, immediate: &mut Immediate) {
+        let (columns, mut vertices) = (self.columns(), Vec::new());
+        for (index, old) in immediate.vertices.chunks_exact(immediate.columns.len()).enumerate() {
+            let kept = immediate.materials.get(immediate.materials.partition_point(|kept| kept.0 <= index));
+            let materials =
+                kept.map_or(self.context.legacy.lighting.materials, |kept| kept.1).map(|face| face.values());
+            vertices.extend(columns.iter().map(
+                |column| match immediate.columns.iter().position(|known| known == column) {
+                    Some(place) => old[place],
+                    None => {
+                        let field = materials.as_flattened().get(column.wrapping_sub(FIRST_MATERIAL_LOCATION as usize));
+                        field.map_or(self.context.current[*column], |value| value.to_array().map(f32::to_bits))
+                    }
+                },
+            ));
+        }
+        (immediate.columns, immediate.vertices) = (columns, vertices);
+    }
+
+    fn columns(&mut self) -> Vec<usize> {
+        let setup = self.setup(self.context.draw_framebuffer.value);
+        self.pipeline(setup).locations.iter().map(|&location| location as usize).chain([EDGE_FLAG]).collect()
     }
 }

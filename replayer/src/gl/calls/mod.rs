@@ -1,6 +1,8 @@
 //! Validates each call and changes state. Each file handles one family of entry points.
 
+mod accumulation;
 mod arguments;
+mod assembly;
 mod attach;
 mod attribute_stack;
 mod blit;
@@ -10,7 +12,9 @@ mod capabilities;
 mod clears;
 mod debug;
 mod draws;
+mod evaluators;
 mod fixed_function;
+mod fixed_point;
 mod framebuffer_queries;
 mod framebuffers;
 mod images;
@@ -23,6 +27,7 @@ mod queries;
 mod reads;
 mod renderbuffers;
 mod state;
+mod subroutines;
 mod texture_copies;
 mod texture_images;
 mod texture_storage;
@@ -30,6 +35,7 @@ mod textures;
 mod uniforms;
 mod unsupported;
 mod vertex_arrays;
+mod viewports;
 mod window;
 
 pub use attribute_stack::{SavedAttributes, SavedClientAttributes};
@@ -50,6 +56,8 @@ pub enum Effect<'a> {
     Job(Job<'a>),
     /// Display lists to execute.
     Lists(Vec<u32>),
+    /// The call is another form of this one.
+    Instead(Box<Call>),
 }
 
 type Handler = for<'a> fn(&mut Machine, &Op<'a>, &'a Call) -> Result<Effect<'a>>;
@@ -86,6 +94,11 @@ const CHANGE_PIPELINE: &[Handler] = &[
     attribute_stack::handle,
     queries::handle,
     debug::handle,
+    assembly::handle,
+    accumulation::handle,
+    evaluators::handle,
+    subroutines::handle,
+    fixed_point::handle,
     window::handle,
     unsupported::handle,
 ];
@@ -95,6 +108,9 @@ impl Machine {
         let op = call.op();
         if self.context.id.0 == 0 {
             return window::handle(self, &op, call);
+        }
+        if self.refuse_within_primitive(&op, call) {
+            return Ok(Effect::Unjudged);
         }
         for (position, handle) in KEEP_PIPELINE.iter().chain(CHANGE_PIPELINE).enumerate() {
             if position == KEEP_PIPELINE.len() {

@@ -34,16 +34,7 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         Op::PixelZoom(x, y) => transfer.zoom = [x, y],
         Op::PixelTransfer(name, value) => transfer.set(name, value),
         Op::PixelMap(name, values) => transfer.set_map(name, values),
-        Op::PolygonStipple(Pointer::Bytes(bytes)) => {
-            let addressing =
-                bitmap_format().ok().and_then(|format| machine.context.unpack.flat().addressing(format, 32, 32, 1));
-            if let Some(addressing) = addressing {
-                let row = |y: usize| {
-                    (0..32).fold(0, |row, x| row << 1 | addressing.read(bytes, x, y as u32, 0).stencil() & 1)
-                };
-                machine.context.render.state.polygon.stipple_pattern = std::array::from_fn(row);
-            }
-        }
+        Op::PolygonStipple(bits) => machine.set_stipple(bits)?,
         _ => return Ok(Effect::Elsewhere),
     }
     Ok(Effect::Unjudged)
@@ -54,6 +45,21 @@ fn bitmap_format() -> Result<ClientFormat> {
 }
 
 impl Machine {
+    fn set_stipple(&mut self, bits: Pointer<'_>) -> Result {
+        let Some((pixels, data)) = self.unpack(bits, bitmap_format()?, self.context.unpack.flat(), [32, 32, 1])? else {
+            return Ok(());
+        };
+        self.with_data(data, |machine, bytes| {
+            if let (Some(addressing), Some(bytes)) = (pixels.store.addressing(pixels.format, 32, 32, 1), bytes) {
+                let row = |y: usize| {
+                    (0..32).fold(0, |row, x| row << 1 | addressing.read(bytes, x, y as u32, 0).stencil() & 1)
+                };
+                machine.context.render.state.polygon.stipple_pattern = std::array::from_fn(row);
+            }
+        });
+        Ok(())
+    }
+
     pub(super) fn set_window_position(&mut self, [x, y, z, _]: [f32; 4]) {
         let context = &mut *self.context;
         let viewport = context.render.state.viewport;
@@ -107,11 +113,16 @@ impl Machine {
             }
         }
         let (viewport, unit) = (self.context.render.state.viewport, (clip / clip.w + 1.0) / 2.0);
-        raster.valid = ran && clip.truncate().abs().max_element() <= clip.w;
+        let (state, legacy) = (&self.context.render.state, &self.context.legacy);
+        let eye = legacy.matrices.model_view.top * Vec4::from_array(position);
+        let is_cut =
+            (0..8).any(|plane| state.clip_distances >> plane & 1 != 0 && legacy.clip_planes[plane].dot(eye) < 0.0);
+        let depth = if state.depth_clamp { 0.0 } else { clip.z };
+        raster.valid = ran && !is_cut && clip.truncate().with_z(depth).abs().max_element() <= clip.w;
         raster.window = [
             viewport.x + unit.x * viewport.width,
             viewport.y + unit.y * viewport.height,
-            viewport.near + unit.z * (viewport.far - viewport.near),
+            viewport.near + unit.z.clamp(0.0, 1.0) * (viewport.far - viewport.near),
         ];
         self.context.legacy.raster = raster;
     }
@@ -133,6 +144,7 @@ impl Machine {
             source,
             size: [size[0], size[1]],
             raster,
+            returns: None,
         })))
     }
 
@@ -152,10 +164,7 @@ impl Machine {
         let format = arguments.client_format()?;
         ensure!(!format.is_integer(), INVALID_OPERATION, "pixels of {} cannot be drawn", Enum(format.format()));
         let kind = match (format.has_depth(), format.has_stencil()) {
-            _ if format.is_color_index() => {
-                self.note_unsupported("pixels of colour indices");
-                return Ok(Effect::Unjudged);
-            }
+            _ if format.is_color_index() => PixelKind::Color,
             (true, true) => PixelKind::DepthStencil,
             (true, false) => PixelKind::Depth,
             (false, true) => PixelKind::Stencil,

@@ -112,6 +112,9 @@ fn handle_interface<'a>(machine: &mut Machine, op: &Op<'a>) -> Result<Effect<'a>
             parts.retain(|&(served, _)| served != 0);
             parts.extend(id.map(|id| (stages, id)));
         }
+        Op::ActiveShaderProgram(pipeline, program) if program.0 == 0 => {
+            _ = machine.context.active_programs.remove(&pipeline)
+        }
         Op::ActiveShaderProgram(pipeline, program) => {
             let id = machine.program_named(program.0)?;
             machine.context.active_programs.insert(pipeline, id);

@@ -90,6 +90,7 @@ impl Machine {
         let pixels = Pixels { format, store: self.context.pack.flat() };
         Ok(ReadJob {
             destination: self.destination(arguments, pixels.store, format, size)?,
+            packed: call.extras().packed_pixels.as_ref().map(|packed| &packed.data),
             framebuffer: Some(setup),
             sources: sources.into_iter().map(|(picture, _)| picture).collect(),
             level,
@@ -142,6 +143,7 @@ impl Machine {
         };
         Ok(Some(ReadJob {
             destination: self.destination(arguments, store, format, size)?,
+            packed: call.extras().packed_pixels.as_ref().map(|packed| &packed.data),
             framebuffer: None,
             sources: aspects
                 .into_iter()

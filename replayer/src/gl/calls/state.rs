@@ -3,11 +3,11 @@
 use fbscope_formats::{Call, Numbers, Op, gl};
 use fbscope_pixel::Texel;
 use fbscope_raster::{
-    Blend, BlendEquation, BlendFactor, ColorBuffer, CompareFunc, Face, IndexedViewport, LogicOp, PolygonMode, Rect,
-    State, StencilFace, StencilOp, Viewport,
+    Blend, BlendEquation, BlendFactor, ColorBuffer, CompareFunc, Face, LogicOp, PolygonMode, State, StencilFace,
+    StencilOp,
 };
 
-use super::Effect;
+use super::{Effect, viewports};
 use crate::gl::legacy::faces;
 use crate::gl::{Enum, Machine, Render, Result, Setting, ensure, known, natural};
 
@@ -61,7 +61,7 @@ fn traced(render: &mut Render, op: &Op<'_>) -> Result<Option<Setting>> {
         Op::DepthFunc(func) => set(&mut state.depth.func, comparison(func)?, Setting::DepthFunc),
         Op::DepthMask(write) => set(&mut state.depth.write, write, Setting::DepthMask),
         Op::LogicOp(op) => set(&mut state.logic_op, known(LogicOp::from_gl, op, "logic operation")?, Setting::LogicOp),
-        _ => return Ok(area(state, op)?.or(stencil(state, op)?).or(color(render, op)?)),
+        _ => return Ok(viewports::set(state, op)?.or(stencil(render, op)?).or(color(render, op)?)),
     }))
 }
 
@@ -70,44 +70,17 @@ fn set<T>(place: &mut T, value: T, setting: Setting) -> Setting {
     setting
 }
 
-/// Viewports, depth ranges and scissor boxes.
-fn area(state: &mut State, op: &Op<'_>) -> Result<Option<Setting>> {
-    match *op {
-        Op::Viewport(x, y, width, height) => {
-            state.viewport.set_rect(rectangle(x, y, width.min(1 << 15), height.min(1 << 15))?);
-            state.other_viewports.clear();
-        }
-        Op::ViewportIndexedf(index, x, y, width, height) => set_viewport(state, index, [x, y, width, height])?,
-        Op::ViewportIndexedfv(index, values) => set_viewport(state, index, values.floats())?,
-        Op::ViewportArrayv(first, count, values) => {
-            for (place, index) in (first..first.saturating_add(natural(count, "count")?)).enumerate() {
-                set_viewport(state, index, [0, 1, 2, 3].map(|part| values.f32(4 * place + part)))?;
-            }
-        }
-        Op::DepthRange(near, far) | Op::DepthRangeIndexed(0, near, far) => {
-            [state.viewport.near, state.viewport.far] = [near, far].map(|end| end.clamp(0.0, 1.0) as f32);
-            return Ok(Some(Setting::DepthRange));
-        }
-        Op::Scissor(x, y, width, height) | Op::ScissorIndexed(0, x, y, width, height) => {
-            return Ok(Some(set(&mut state.scissor, rectangle(x, y, width, height)?, Setting::ScissorBox)));
-        }
-        Op::ScissorIndexedv(0, values) | Op::ScissorArrayv(0, 1, values) => {
-            let scissor = rectangle(values.i32(0), values.i32(1), values.i32(2), values.i32(3))?;
-            return Ok(Some(set(&mut state.scissor, scissor, Setting::ScissorBox)));
-        }
-        _ => return Ok(None),
-    }
-    Ok(Some(Setting::Viewport))
-}
-
-fn stencil(state: &mut State, op: &Op<'_>) -> Result<Option<Setting>> {
+fn stencil(render: &mut Render, op: &Op<'_>) -> Result<Option<Setting>> {
     let face = match *op {
         Op::StencilFuncSeparate(face, ..) | Op::StencilOpSeparate(face, ..) | Op::StencilMaskSeparate(face, _) => face,
         Op::StencilFunc(..) | Op::StencilOp(..) | Op::StencilMask(_) => gl::FRONT_AND_BACK,
         _ => return Ok(None),
     };
-    let mut setting = Setting::StencilMask;
-    for own in &mut [&mut state.stencil.front, &mut state.stencil.back][faces(face)?] {
+    let (mut setting, stencil, two_side) =
+        (Setting::StencilMask, &mut render.state.stencil, &mut render.two_side_stencil);
+    let is_plain = matches!(op, Op::StencilFunc(..) | Op::StencilOp(..) | Op::StencilMask(_));
+    let chosen = if is_plain && two_side.sets_back { 2..3 } else { faces(face)? };
+    for own in &mut [&mut stencil.front, &mut stencil.back, &mut two_side.back][chosen] {
         match *op {
             Op::StencilFunc(func, reference, value_mask) | Op::StencilFuncSeparate(_, func, reference, value_mask) => {
                 (setting, **own) =
@@ -160,16 +133,19 @@ fn color(render: &mut Render, op: &Op<'_>) -> Result<Option<Setting>> {
             return Ok(Some(Setting::ColorMask));
         }
         BlendEquation(both) | BlendEquationi(_, both) => [both; 2],
-        BlendEquationSeparate(rgb, alpha) | BlendEquationSeparatei(_, rgb, alpha) => [rgb, alpha],
+        BlendEquationSeparate(rgb, alpha) | BlendEquationSeparatei(_, rgb, alpha) => {
+            ensure!(
+                rgb.max(alpha) < gl::MULTIPLY,
+                INVALID_ENUM,
+                "an advanced equation is for colour and alpha together"
+            );
+            [rgb, alpha]
+        }
         _ => return Ok(None),
     };
-    render.advanced_blend =
-        Some(equations[0]).filter(|equation| (gl::MULTIPLY..=gl::HSL_LUMINOSITY).contains(equation));
-    if render.advanced_blend.is_none() {
-        let [rgb, alpha] = equations.map(equation);
-        let both = (rgb?, alpha?);
-        buffers.iter_mut().for_each(|buffer| (buffer.rgb.equation, buffer.alpha.equation) = both);
-    }
+    let [rgb, alpha] = equations.map(equation);
+    let both = (rgb?, alpha?);
+    buffers.iter_mut().for_each(|buffer| (buffer.rgb.equation, buffer.alpha.equation) = both);
     Ok(Some(Setting::BlendFunc))
 }
 
@@ -195,6 +171,7 @@ fn untraced<'a>(machine: &mut Machine, op: &Op<'a>) -> Result<Effect<'a>> {
         Op::ClampColor(gl::CLAMP_VERTEX_COLOR, mode) => render.clamp_vertex = mode,
         Op::ClampColor(gl::CLAMP_FRAGMENT_COLOR, mode) => render.clamp_fragment = mode,
         Op::ClampColor(_, mode) => render.clamp_read = mode,
+        Op::ActiveStencilFaceEXT(face) => render.two_side_stencil.sets_back = face == gl::BACK,
         Op::SampleMaski(..) => {}
         Op::PixelStore(name, value) => machine.set_pixel_store(name, value)?,
         _ => return Ok(Effect::Elsewhere),
@@ -210,30 +187,10 @@ fn equation(equation: u32) -> Result<BlendEquation> {
     known(BlendEquation::from_gl, equation, "blend equation")
 }
 
-fn rectangle(x: i32, y: i32, width: i32, height: i32) -> Result<Rect> {
-    ensure!(width >= 0 && height >= 0, INVALID_VALUE, "the size is {width}×{height}");
-    Ok(Rect::new(x, y, width, height))
-}
-
 fn set_offset(state: &mut State, factor: f32, units: f32, clamp: f32) -> Setting {
     let offset = &mut state.polygon.offset;
     (offset.factor, offset.units, offset.clamp) = (factor, units, clamp);
     Setting::PolygonOffset
-}
-
-fn set_viewport(state: &mut State, index: u32, [x, y, width, height]: [f32; 4]) -> Result {
-    const VIEWPORTS: u32 = 16;
-    ensure!(
-        index < VIEWPORTS && width >= 0.0 && height >= 0.0,
-        INVALID_VALUE,
-        "viewport {index} cannot be {width}×{height}"
-    );
-    let (first, scissor) = (state.viewport, state.active_scissor());
-    state.other_viewports.resize(VIEWPORTS as usize - 1, IndexedViewport { viewport: first, scissor });
-    let viewport =
-        index.checked_sub(1).map_or(&mut state.viewport, |other| &mut state.other_viewports[other as usize].viewport);
-    *viewport = Viewport { x, y, width, height, ..*viewport };
-    Ok(())
 }
 
 impl Machine {

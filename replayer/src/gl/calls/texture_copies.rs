@@ -59,6 +59,10 @@ impl Machine {
         let setup = self.complete(self.context.read_framebuffer.value, call)?;
         self.check_single_sampled(&setup)?;
         let kind = self.objects.textures[id].kind();
+        // A border's texels are dropped, as when they are uploaded.
+        let border = [true, kind.dimensions() > 1 && kind != TextureTarget::D1Array, false]
+            .map(|has| arguments.unsigned("border").min(1) * u32::from(has));
+        let inner = || arguments.size().map(|size| [0, 1, 2].map(|axis| size[axis].wrapping_sub(2 * border[axis])));
         let (sources, target, region) = match arguments.get("internalformat") {
             Some(requested) => {
                 ensure!(
@@ -73,7 +77,7 @@ impl Machine {
                 let sources = self.copy_sources(&setup, format, true)?;
                 self.check_format_for_target(kind, format)?;
                 self.check_mutable(id)?;
-                let size = arguments.size()?;
+                let size = inner()?;
                 self.check_texture_size(kind, number, size)?;
                 let shape = self.granted(Shape::plain(format, requested, kind.arrange(size)), call);
                 let level = self.allocate_level(id, number, face.unwrap_or(0), shape);
@@ -85,16 +89,20 @@ impl Machine {
                 (self.copy_sources(&setup, level.format, false)?, level, region)
             }
         };
-        let [width, height, _] = arguments.size()?;
+        let ([width, height, _], [x, y]) = (
+            inner()?,
+            [("x", 0), ("y", 1)].map(|(name, axis)| arguments.signed(name).saturating_add_unsigned(border[axis])),
+        );
         Ok(CopyJob {
             source: sources[0].1,
             sources: sources.into_iter().map(|(picture, _)| picture).collect(),
-            from: Rect::new(arguments.signed("x"), arguments.signed("y"), width as i32, height as i32).in_layer(0),
+            from: Rect::new(x, y, width as i32, height as i32).in_layer(0),
             texture: Some((id, number)),
             target,
             to: [region.rect.x, region.rect.y, region.layer as i32],
             raw: false,
             rows_to_layers: kind == TextureTarget::D1Array,
+            accumulates: None,
         })
     }
 
@@ -214,6 +222,7 @@ impl Machine {
             to: [to.rect.x, to.rect.y, to.layer as i32],
             raw: true,
             rows_to_layers: false,
+            accumulates: None,
         })
     }
 }

@@ -87,10 +87,22 @@ pub fn sub_region(kind: TextureTarget, level: &Level, offsets: [i32; 3], size: [
     Ok(Region { rect: Rect::new(x, y, width as i32, height as i32), layer: level.first_layer + layer as u32, layers })
 }
 
+/// Whether both hold colours, or integers, or depth, or stencil.
+fn is_same_kind(pixels: ClientFormat, internal: Format) -> bool {
+    match (internal.base().is_color(), internal.base().has_depth()) {
+        (true, _) => (pixels.is_color() || pixels.is_color_index()) && pixels.is_integer() == internal.is_integer(),
+        (_, true) => pixels.has_depth(),
+        _ => pixels.has_stencil() && !pixels.has_depth(),
+    }
+}
+
 impl Machine {
     /// An internal format that this API has for textures.
     pub(super) fn texture_format(&self, requested: u32) -> Result<Format> {
-        let format = Format::from_gl(requested).filter(|&format| self.device().allocates(format));
+        let has_depth_textures = !self.device().is_es() || self.device().es(2, 0);
+        let exists =
+            |&format: &Format| self.device().allocates(format) && (has_depth_textures || format.base().is_color());
+        let format = Format::from_gl(requested).filter(exists);
         format.ok_or_else(|| {
             rejection!(INVALID_VALUE, "{} is no internal format of {}", Enum(requested), self.device().name())
         })
@@ -135,12 +147,7 @@ impl Machine {
         let (proper_format, types) = device.es_upload(internal);
         let proper =
             format!("pass {} with {}", Enum(proper_format), Enum(types.first().copied().unwrap_or(gl::UNSIGNED_BYTE)));
-        let base = internal.base();
-        let same_kind = match (base.is_color(), base.has_depth()) {
-            (true, _) => (pixels.is_color() || pixels.is_color_index()) && pixels.is_integer() == internal.is_integer(),
-            (_, true) => pixels.has_depth(),
-            _ => pixels.has_stencil() && !pixels.has_depth(),
-        };
+
         if device.is_es() && !es_upload_allowed(device, internal, pixels.format(), pixels.ty()) {
             return Err(rejection!(
                 INVALID_OPERATION,
@@ -149,7 +156,7 @@ impl Machine {
             .fix(proper)
             .or_error(types.is_empty().then_some(gl::INVALID_VALUE)));
         }
-        if !same_kind {
+        if !is_same_kind(pixels, internal) {
             return Err(rejection!(
                 INVALID_OPERATION,
                 "pixels of format {format} cannot go into {internal}, even when there are none"
@@ -298,7 +305,13 @@ impl Machine {
             level.format
         );
         let client = Arguments(call).client_format()?;
-        self.check_pixels(client, level.format)?;
+        ensure!(
+            is_same_kind(client, level.format),
+            INVALID_OPERATION,
+            "{} cannot be cleared with {}",
+            level.format,
+            Enum(client.format())
+        );
         let texel = match Arguments(call).pointer() {
             Pointer::Bytes(bytes) if bytes.len() >= client.pixel_bytes() => client.unpack(bytes),
             _ => Default::default(),

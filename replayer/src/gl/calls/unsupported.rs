@@ -28,13 +28,13 @@ const HARMLESS: &[&str] = &[
     "DeleteFences",
     "MemoryBarrier",
     "BlendBarrier",
+    "FramebufferFetchBarrier",
     "Validate",
     "ReleaseShaderCompiler",
     "MaxShaderCompilerThreads",
     "PrioritizeTextures",
     "LockArrays",
     "UnlockArrays",
-    "ClearAccum",
     "ClearIndex",
     "IndexMask",
     "InitNames",
@@ -46,16 +46,6 @@ const HARMLESS: &[&str] = &[
     "FeedbackBuffer",
     "PatchParameter",
     "PrimitiveBoundingBox",
-    "Map1",
-    "Map2",
-    "MapGrid",
-    "GenPrograms",
-    "DeletePrograms",
-    "BindProgram",
-    "ProgramString",
-    "ProgramEnvParameter",
-    "ProgramLocalParameter",
-    "NamedProgram",
     "GenTransformFeedbacks",
     "CreateTransformFeedbacks",
     "DeleteTransformFeedbacks",
@@ -63,7 +53,6 @@ const HARMLESS: &[&str] = &[
     "TransformFeedbackVaryings",
     "TransformFeedbackBuffer",
     "DepthBounds",
-    "ActiveStencilFace",
 ];
 
 pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<Effect<'a>> {
@@ -85,7 +74,7 @@ pub fn handle<'a>(machine: &mut Machine, op: &Op<'a>, call: &'a Call) -> Result<
         }
         _ => {
             machine.note_unsupported(&name.escape_debug().take(64).collect::<String>());
-            if ["Draw", "Eval", "Accum"].iter().any(|word| name.contains(word)) {
+            if name.contains("Draw") {
                 let setup = machine.setup(machine.context.draw_framebuffer.value);
                 for level in setup.attached.iter().filter_map(|attached| attached.image()) {
                     machine.mark_region(Reason::Unsupported, level.image, level.region());

@@ -130,7 +130,14 @@ impl Machine {
         if !self.windows.contains_key(&id) {
             let (width, height) = self.assumed.1;
             let usual = Surface { id, width, height, red: 8, green: 8, blue: 8, alpha: 8, ..Surface::default() };
-            self.describe_surface(&Surface { depth: 24, stencil: 8, double_buffered: true, is_window: true, ..usual });
+            self.describe_surface(&Surface {
+                depth: 24,
+                stencil: 8,
+                accum: 16,
+                double_buffered: true,
+                is_window: true,
+                ..usual
+            });
         }
         self.windows[&id]
     }
@@ -170,6 +177,7 @@ impl Machine {
             }
         });
         self.objects.framebuffers[id].attachments.clear();
+        self.objects.framebuffers[id].accumulation = None;
         for (format, title, points) in buffers {
             let Some(format) = Format::from_gl(format) else { continue };
             let object = self.window_buffer(format.with_granted(bits), title, surface);
@@ -180,7 +188,7 @@ impl Machine {
         self.restructure();
     }
 
-    fn window_buffer(&mut self, format: Format, title: &'static str, surface: &Surface) -> Object {
+    pub(super) fn window_buffer(&mut self, format: Format, title: &'static str, surface: &Surface) -> Object {
         let id = self.objects.renderbuffers.insert(Renderbuffer {
             of_window: Some(title),
             exists: true,
@@ -188,7 +196,8 @@ impl Machine {
         });
         let limit = self.device().limit(gl::MAX_RENDERBUFFER_SIZE);
         let size = [surface.width, surface.height, 1].map(|side| side.clamp(1, limit.max(1)));
-        let samples = if surface.samples > 1 { u32::from(surface.samples).min(32) } else { 0 };
+        let samples =
+            if surface.samples > 1 && format.gl() != gl::RGBA16_SNORM { u32::from(surface.samples).min(32) } else { 0 };
         let shape = Shape { samples, requested_samples: samples, ..Shape::plain(format, format.gl(), size) };
         let mut level = self.new_image(Owner { object: Object::Renderbuffer(id), level: 0 }, shape, Reason::NewWindow);
         level.allocated = None;

@@ -11,10 +11,11 @@ use smallvec::SmallVec;
 
 use super::Job;
 use super::targets::{Plan, rounds};
-use crate::gl::objects::{BufferId, BufferRange, EDGE_FLAG};
+use crate::gl::objects::{BufferId, BufferRange, EDGE_FLAG, TextureTarget};
 use crate::gl::{Attached, Machine, Pipeline, Reason};
 use crate::model::AttachmentPoint;
 use crate::model::{Aspect, ImageId};
+use fbscope_pixel::Format;
 
 #[derive(Clone)]
 pub struct DrawJob<'a> {
@@ -208,6 +209,9 @@ impl Machine {
             };
             let texels = match used.levels.is_empty().then(|| self.objects.textures[used.id].buffer) {
                 Some(Some((range, format))) => Texels::Buffer(self.bytes_of(Some(range)), format),
+                Some(None) if self.objects.textures[used.id].kind() == TextureTarget::Buffer => {
+                    Format::from_gl(gl::RGBA8).map_or(Texels::Incomplete, |format| Texels::Buffer(&[], format))
+                }
                 Some(None) => Texels::Incomplete,
                 None => Texels::Levels(used.levels.iter().map(|level| image(level.image)).collect()),
             };

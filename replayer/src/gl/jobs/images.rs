@@ -49,6 +49,8 @@ pub struct CopyJob {
     pub raw: bool,
     /// Each row of the source goes to a layer of a 1D array.
     pub rows_to_layers: bool,
+    /// It is `glAccum`: the target becomes so much of the source, plus so much of itself, plus a constant.
+    pub accumulates: Option<[f32; 3]>,
 }
 
 pub struct MipmapJob {
@@ -70,7 +72,11 @@ impl MipmapJob {
 
 impl Machine {
     /// The bytes behind a call's pointer, with a hold on the buffer that they may lie in.
-    pub(super) fn with_data<T>(&mut self, data: Data<'_>, work: impl FnOnce(&mut Self, Option<&[u8]>) -> T) -> T {
+    pub(in crate::gl) fn with_data<T>(
+        &mut self,
+        data: Data<'_>,
+        work: impl FnOnce(&mut Self, Option<&[u8]>) -> T,
+    ) -> T {
         match data {
             Data::Client(bytes) => work(self, Some(bytes)),
             Data::Missing => work(self, None),
@@ -112,7 +118,16 @@ impl Machine {
         }
     }
 
+    fn accumulate(&mut self, job: &CopyJob, terms: [f32; 3]) -> Report {
+        let Some(&picture) = job.sources.first() else { return Report::default() };
+        let (source, _) = self.plain_image(picture, job.source.format);
+        self.pixels_mut(job.target.image).accumulate(&source, job.from.rect, terms)
+    }
+
     pub(super) fn run_copy(&mut self, job: &CopyJob) -> Report {
+        if let Some(terms) = job.accumulates {
+            return self.accumulate(job, terms);
+        }
         let mut report = Report::default();
         let transfer = self.context.transfer.operation(Contents::of_image(job.target.format));
         let [x, y, layer] = job.to;
@@ -154,7 +169,8 @@ impl Machine {
     pub(super) fn run_mipmap(&mut self, job: &MipmapJob) -> Report {
         let mut report = Report::default();
         for pair in job.levels.windows(2) {
-            let (smaller, read) = self.objects.images[pair[0].image].pixels.downsample(job.volume);
+            let whole = ImageRef { id: pair[0].image, layer: 0, aspect: Aspect::main(pair[0].format) };
+            let (smaller, read) = self.plain_image(whole, pair[0].format).0.downsample(job.volume);
             report.merge(&read);
             let target = &mut self.objects.images[pair[1].image].pixels;
             let shape = |image: &Image| (image.format(), image.width(), image.height(), image.layers());
@@ -162,7 +178,7 @@ impl Machine {
                 *target = Arc::new(smaller);
             } else {
                 let region = pair[1].region();
-                Arc::make_mut(target).copy_from(&smaller, region, [0, 0, region.layer as i32], None);
+                Arc::make_mut(target).copy_raw_from(&smaller, region, [0, 0, region.layer as i32]);
             }
         }
         report

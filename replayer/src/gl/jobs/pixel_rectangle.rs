@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fbscope_formats::gl;
 use fbscope_glsl::Role;
-use fbscope_pixel::{ComponentType, Format};
+use fbscope_pixel::{ComponentType, Format, Texel};
 use fbscope_raster::{Image, Observer, PixelKind, PixelRectangle, Pixels, Rect, Report};
 
 use super::Data;
@@ -20,6 +20,8 @@ pub struct PixelsJob<'a> {
     pub size: [u32; 2],
     /// The raster position, less a bitmap's origin.
     pub raster: RasterPosition,
+    /// It is `glAccum(GL_RETURN)` with this factor, which is neither transferred, zoomed nor shaded.
+    pub returns: Option<f32>,
 }
 
 pub enum PixelSource<'a> {
@@ -61,9 +63,10 @@ impl Machine {
     pub(super) fn run_pixels(&mut self, job: &PixelsJob<'_>, mut observer: Option<&mut Observer>) -> Report {
         let Some((image, mut report)) = self.rectangle_image(job) else { return Report::default() };
         let context = &self.context;
-        let is_plain = context.program.value.is_none()
-            && !context.legacy.fog.enabled
-            && (0..FIXED_UNITS).all(|unit| self.fixed_texture(unit).is_none());
+        let is_shaded = context.program.value.is_some()
+            || context.legacy.assembly[1].enabled
+            || context.legacy.fog.enabled
+            || (0..FIXED_UNITS).any(|unit| self.fixed_texture(unit).is_some());
         let raster = &job.raster;
         let varying = |varying: &fbscope_glsl::Varying| {
             let component = usize::from(varying.component) % 4;
@@ -77,7 +80,7 @@ impl Machine {
         };
         let varyings: Vec<_> =
             job.pipeline.program().iter().flat_map(|program| &program.varyings).map(varying).collect();
-        let zoom = context.transfer.zoom;
+        let zoom = if job.returns.is_some() { [1.0; 2] } else { context.transfer.zoom };
         report.merge(&self.shade(&job.pipeline, |_, shading, targets| {
             let rectangle = PixelRectangle {
                 image: &image,
@@ -85,7 +88,7 @@ impl Machine {
                 position: raster.window,
                 zoom,
                 color: raster.color,
-                shading: shading.filter(|_| !is_plain),
+                shading: shading.filter(|_| is_shaded && job.returns.is_none()),
                 varyings: &varyings,
                 state: &job.pipeline.state,
             };
@@ -112,8 +115,16 @@ impl Machine {
         })?;
         let [width, height] = job.size;
         let (mut image, mut report) = (Image::new(format, width, height, 1, 0), Report::default());
-        let transfer =
-            self.context.transfer.operation(Contents::of_image(format)).filter(|_| job.kind != PixelKind::Bitmap);
+        let transfer: Option<Box<dyn Fn(Texel) -> Texel>> = match (&job.source, job.returns) {
+            (_, Some(scale)) => {
+                Some(Box::new(move |texel| Texel::from_floats(texel.floats().map(|value| value * scale))))
+            }
+            _ if job.kind == PixelKind::Bitmap => None,
+            (PixelSource::Client(pixels, _), _) if pixels.format.is_color_index() => {
+                self.context.transfer.operation(Contents::Indices)
+            }
+            _ => self.context.transfer.operation(Contents::of_image(format)),
+        };
         let target = job.pipeline.setup.attached.first()?.image()?.image;
         match &job.source {
             PixelSource::Client(pixels, data) => self.with_data(*data, |machine, bytes| match bytes {
@@ -129,6 +140,6 @@ impl Machine {
                 }
             }
         }
-        Some((image, report))
+        Some((image, Report { samples_passed: 0, ..report }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fbscope_formats::gl;
+use fbscope_formats::{Blob, gl};
 use fbscope_pixel::Texel;
 use fbscope_raster::{Aspect, Binding, Blit, Comparison, Filter, Image, Mark, Pixels, Rect, Region, Report, Targets};
 
@@ -22,6 +22,8 @@ pub struct ReadJob<'a> {
     pub layers: u32,
     pub pixels: Pixels,
     pub destination: Destination<'a>,
+    /// What the driver left in the pack buffer, if that is recorded.
+    pub packed: Option<&'a Blob>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,7 +82,12 @@ impl Machine {
 
     /// The image that a read takes its pixels from, and where in it.
     fn read_source(&self, job: &ReadJob<'_>) -> Option<(Arc<Image>, Region)> {
-        let (mut image, mut layer) = self.plain_image(*job.sources.first()?, job.level.format);
+        let &first = job.sources.first()?;
+        let (mut image, mut layer) = if job.level.samples > 0 && self.device().quirks.reads_first_sample {
+            (self.objects.images[first.id].pixels.clone(), first.layer)
+        } else {
+            self.plain_image(first, job.level.format)
+        };
         let mut rect = job.rect;
         if let [depth, stencil] = job.sources[..]
             && depth.id != stencil.id
@@ -133,7 +140,7 @@ impl Machine {
             let operation = self.read_operation(job);
             let undefined = self.marks_read(job).iter().any(|mark| mark.spreads());
             let buffer = &mut self.objects.buffers[id];
-            buffer.uncertain |= undefined;
+            (buffer.uncertain, buffer.holds_pixels) = (buffer.uncertain || undefined, true);
             if let Some(bytes) = Arc::make_mut(&mut buffer.data).get_mut(offset..) {
                 image.download(region, &job.pixels, bytes, operation.as_deref());
             }
@@ -151,9 +158,12 @@ impl Machine {
     }
 
     /// Compares the pixels that a read gives here with those that it gave on the driver.
-    pub fn compare_read(&self, job: &ReadJob<'_>, tolerance: u32) -> Option<Comparison> {
-        let Destination::Client(Some(recorded)) = job.destination else { return None };
-        let (image, region) = self.read_source(job)?;
-        Some(image.compare_pixels(region, &job.pixels, recorded, self.read_operation(job).as_deref(), tolerance))
+    pub fn compare_read(&self, job: &ReadJob<'_>, tolerance: u32) -> fbscope_formats::Result<Option<Comparison>> {
+        let packed = job.packed.map(Blob::load).transpose()?;
+        let recorded = if let Destination::Client(recorded) = job.destination { recorded } else { packed.as_deref() };
+        Ok(recorded.and_then(|recorded| {
+            let (image, region) = self.read_source(job)?;
+            Some(image.compare_pixels(region, &job.pixels, recorded, self.read_operation(job).as_deref(), tolerance))
+        }))
     }
 }

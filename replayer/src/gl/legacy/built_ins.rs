@@ -16,10 +16,12 @@ pub struct BuiltIn {
 }
 
 /// State outside [`Legacy`] that built-in uniforms show.
-pub struct Surroundings {
+pub struct Surroundings<'a> {
     pub depth_range: [f32; 2],
     pub point_size: f32,
     pub samples: u32,
+    /// Of the assembly programs in use.
+    pub locals: [&'a [Vec4]; 2],
 }
 
 impl BuiltIn {
@@ -39,7 +41,7 @@ impl BuiltIn {
     }
 
     /// Writes its current value into a program's uniform words.
-    pub fn fill(&self, legacy: &Legacy, around: &Surroundings, words: &mut [u32]) {
+    pub fn fill(&self, legacy: &Legacy, around: &Surroundings<'_>, words: &mut [u32]) {
         let Some(words) = words.get_mut(self.words.clone()).filter(|words| !words.is_empty()) else { return };
         let stride = words.len() / self.elements;
         for (element, words) in words.chunks_mut(stride).enumerate() {
@@ -50,7 +52,7 @@ impl BuiltIn {
         }
     }
 
-    fn value(&self, legacy: &Legacy, around: &Surroundings, index: usize) -> Option<[f32; 16]> {
+    fn value(&self, legacy: &Legacy, around: &Surroundings<'_>, index: usize) -> Option<[f32; 16]> {
         let (variable, field) = (self.variable.as_str(), self.field.as_str());
         let (lighting, model_view) = (&legacy.lighting, legacy.matrices.model_view.top);
         let material = &lighting.materials[usize::from(variable.starts_with("Back"))];
@@ -68,6 +70,10 @@ impl BuiltIn {
                 ("far", [_, far]) => far,
                 (_, [near, far]) => far - near,
             }),
+            "VertexProgramEnv" => *legacy.assembly[0].environment.get(index)?,
+            "FragmentProgramEnv" => *legacy.assembly[1].environment.get(index)?,
+            "VertexProgramLocal" => *around.locals[0].get(index)?,
+            "FragmentProgramLocal" => *around.locals[1].get(index)?,
             "ClipPlane" => *legacy.clip_planes.get(index)?,
             "TextureEnvColor" => legacy.units.get(index)?.color,
             "LightModel" => lighting.ambient,
@@ -113,6 +119,7 @@ fn matrix(legacy: &Legacy, variable: &str, index: usize) -> Option<Mat4> {
     let matrices = &legacy.matrices;
     let matrix = match which {
         "ModelView" => matrices.model_view.top,
+        "Program" => matrices.program.get(index)?.top,
         "Projection" => matrices.projection.top,
         "ModelViewProjection" => matrices.projection.top * matrices.model_view.top,
         _ => matrices.texture.get(index)?.top,
@@ -140,12 +147,5 @@ fn light_field(light: &Light, field: &str) -> Option<Vec4> {
 }
 
 fn material_field(material: &Material, field: &str) -> Option<Vec4> {
-    Some(match field {
-        "ambient" => material.ambient,
-        "diffuse" => material.diffuse,
-        "specular" => material.specular,
-        "emission" => material.emission,
-        "shininess" => Vec4::splat(material.shininess),
-        _ => return None,
-    })
+    Material::FIELDS.iter().position(|&known| known == field).map(|place| material.values()[place])
 }

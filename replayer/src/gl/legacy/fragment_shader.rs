@@ -58,15 +58,7 @@ impl FragmentKey {
                 lines.push("color = clamp(color, 0.0, 1.0);".into());
             }
         }
-        if let Some(mode) = self.fog {
-            let clearness = match mode {
-                gl::LINEAR => "(gl_Fog.end - far) * gl_Fog.scale",
-                gl::EXP => "exp(-gl_Fog.density * far)",
-                _ => "exp(-gl_Fog.density * gl_Fog.density * far * far)",
-            };
-            lines.push("float far = abs(gl_FogFragCoord);".into());
-            lines.push(format!("color.rgb = mix(gl_Fog.color.rgb, color.rgb, clamp({clearness}, 0.0, 1.0));"));
-        }
+        lines.extend(self.fog.map(fog));
         lines.push("gl_FragColor = color;".into());
         format!("#version 420 compatibility\n{declarations}void main() {{\n    {}\n}}\n", lines.join("\n    "))
     }
@@ -158,4 +150,16 @@ fn lookup(unit: usize, texture: &UnitTexture) -> (String, String) {
     } else {
         (format!("sampler{shape}"), format!("textureProj({arguments})"))
     }
+}
+
+/// The statements that lay fog over `color`.
+pub fn fog(mode: u32) -> String {
+    let clearness = match mode {
+        gl::LINEAR => "(gl_Fog.end - far) * gl_Fog.scale",
+        gl::EXP => "exp(-gl_Fog.density * far)",
+        _ => "exp(-gl_Fog.density * gl_Fog.density * far * far)",
+    };
+    format!(
+        "float far = abs(gl_FogFragCoord); color.rgb = mix(gl_Fog.color.rgb, color.rgb, clamp({clearness}, 0.0, 1.0));"
+    )
 }

@@ -25,7 +25,7 @@ pub struct Light {
     pub attenuation: [f32; 3],
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
     pub ambient: Vec4,
     pub diffuse: Vec4,
@@ -41,6 +41,8 @@ pub struct Lighting {
     pub lights: [Light; LIGHTS],
     /// Front, then back.
     pub materials: [Material; 2],
+    /// They differ among the vertices of the primitive being drawn, and so reach the shader as attributes.
+    pub materials_vary: bool,
     pub ambient: Vec4,
     pub local_viewer: bool,
     pub two_sided: bool,
@@ -68,6 +70,7 @@ impl Default for Lighting {
             enabled: false,
             lights: std::array::from_fn(light),
             materials: [Material { ambient: DIM, diffuse, specular: BLACK, emission: BLACK, shininess: 0.0 }; 2],
+            materials_vary: false,
             ambient: DIM,
             local_viewer: false,
             two_sided: false,
@@ -90,6 +93,12 @@ pub fn faces(face: u32) -> Result<std::ops::Range<usize>> {
 }
 
 impl Material {
+    /// The names of its fields in GLSL.
+    pub const FIELDS: [&str; 5] = ["ambient", "diffuse", "specular", "emission", "shininess"];
+
+    pub fn values(&self) -> [Vec4; 5] {
+        [self.ambient, self.diffuse, self.specular, self.emission, Vec4::splat(self.shininess)]
+    }
     fn set_color(&mut self, parameter: u32, color: Vec4) -> Result {
         match parameter {
             gl::AMBIENT => self.ambient = color,

@@ -23,7 +23,9 @@ pub struct Matrices {
     pub model_view: Stack,
     pub projection: Stack,
     pub texture: [Stack; FIXED_UNITS],
-    /// Takes the calls aimed at the colour and assembly-program matrices, which nothing here reads.
+    /// Those that only assembly programs read.
+    pub program: [Stack; 8],
+    /// Takes the calls aimed at the colour matrix, which nothing here reads.
     other: Stack,
 }
 
@@ -40,7 +42,14 @@ impl Default for Matrices {
     fn default() -> Self {
         let stack = Stack::default;
         let texture = Default::default();
-        Self { mode: gl::MODELVIEW, model_view: stack(), projection: stack(), texture, other: stack() }
+        Self {
+            mode: gl::MODELVIEW,
+            model_view: stack(),
+            projection: stack(),
+            texture,
+            program: Default::default(),
+            other: stack(),
+        }
     }
 }
 
@@ -55,7 +64,10 @@ impl Matrices {
         let unit = match mode {
             gl::MODELVIEW => return Ok((&mut self.model_view, STACK_DEPTH)),
             gl::PROJECTION => return Ok((&mut self.projection, STACK_DEPTH)),
-            gl::COLOR | gl::MATRIX0_ARB..=gl::MATRIX7_ARB => return Ok((&mut self.other, STACK_DEPTH)),
+            gl::MATRIX0_ARB..=gl::MATRIX7_ARB => {
+                return Ok((&mut self.program[(mode - gl::MATRIX0_ARB) as usize], STACK_DEPTH));
+            }
+            gl::COLOR => return Ok((&mut self.other, STACK_DEPTH)),
             gl::TEXTURE => active_unit,
             gl::TEXTURE0..=gl::TEXTURE7 => (mode - gl::TEXTURE0) as usize,
             _ => return Err(rejection!(INVALID_ENUM, "{} is no matrix mode", Enum(mode))),

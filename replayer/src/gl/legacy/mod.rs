@@ -1,6 +1,8 @@
 //! The fixed function pipeline. Its state becomes GLSL, so that one interpreter runs every draw.
 
+pub mod assembly;
 mod built_ins;
+mod evaluators;
 mod fragment_shader;
 mod lighting;
 pub mod matrices;
@@ -8,14 +10,15 @@ mod texture_env;
 mod vertex_shader;
 
 pub use built_ins::{BuiltIn, Surroundings};
+pub use evaluators::{Evaluators, Grid, Map};
 use fbscope_formats::Numbers;
 pub use fragment_shader::{FragmentKey, UnitTexture};
 use glam::{Vec3, Vec4};
-pub use lighting::faces;
 use lighting::{Fog, Lighting};
+pub use lighting::{Material, faces};
 use matrices::Matrices;
 use texture_env::FixedUnit;
-pub use vertex_shader::VertexKey;
+pub use vertex_shader::{FIRST_MATERIAL_LOCATION, VertexKey};
 
 pub const FIXED_UNITS: usize = 8;
 
@@ -33,6 +36,10 @@ pub struct Legacy {
     pub point_size_range: [f32; 2],
     pub point_attenuation: Vec3,
     pub raster: RasterPosition,
+    pub evaluators: Evaluators,
+    pub clear_accumulation: [f32; 4],
+    /// For vertices, then for fragments.
+    pub assembly: [assembly::StageState; 2],
 }
 
 /// Where pixel rectangles are drawn, and with what attributes.
@@ -58,6 +65,9 @@ impl Default for Legacy {
             clip_planes: [Vec4::ZERO; 8],
             point_size_range: [0.0, 255.0],
             point_attenuation: Vec3::X,
+            evaluators: Evaluators::default(),
+            clear_accumulation: [0.0; 4],
+            assembly: Default::default(),
             raster: RasterPosition {
                 valid: true,
                 window: [0.0; 3],

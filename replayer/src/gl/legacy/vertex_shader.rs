@@ -2,8 +2,11 @@
 
 use fbscope_formats::gl;
 
-use super::lighting::{LIGHTS, faces};
+use super::lighting::{LIGHTS, Material, faces};
 use super::{FIXED_UNITS, Legacy};
+
+/// Materials that vary by vertex take the attribute locations from here on: the front's fields, then the back's.
+pub const FIRST_MATERIAL_LOCATION: u32 = 16;
 
 /// The state that decides the shader's text. Everything else reaches it through built-in uniforms.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +27,7 @@ struct LightingKey {
     local_viewer: bool,
     two_sided: bool,
     separate_specular: bool,
+    materials_vary: bool,
     /// For each face, the material property that follows the vertex colour, or 0.
     tracked: [u32; 2],
 }
@@ -47,6 +51,7 @@ impl VertexKey {
             local_viewer: state.local_viewer,
             two_sided: state.two_sided,
             separate_specular: state.separate_specular,
+            materials_vary: state.materials_vary,
             tracked: [0, 1].map(|face| {
                 if state.color_material && tracked_faces.contains(&face) { state.color_material_mode } else { 0 }
             }),
@@ -77,7 +82,7 @@ impl VertexKey {
             match (self.fog_from_coordinate, self.radial_fog) {
                 (true, _) => "gl_FogFragCoord = gl_FogCoord;",
                 (false, true) => "gl_FogFragCoord = length(eye.xyz);",
-                (false, false) => "gl_FogFragCoord = eye.z;",
+                (false, false) => "gl_FogFragCoord = abs(eye.z);",
             }
             .into(),
         ];
@@ -99,7 +104,15 @@ impl VertexKey {
             );
         }
         self.write_texture_coordinates(&mut lines);
-        format!("#version 120\nvoid main() {{\n    {}\n}}\n", lines.join("\n    "))
+        let names =
+            ["Front", "Back"].into_iter().flat_map(|side| Material::FIELDS.map(|field| format!("{side}_{field}")));
+        let attributes = (FIRST_MATERIAL_LOCATION..)
+            .zip(names)
+            .filter(|_| self.lighting.as_ref().is_some_and(|lighting| lighting.materials_vary));
+        let declarations: String = attributes
+            .map(|(location, name)| format!("layout(location = {location}) attribute vec4 {name};\n"))
+            .collect();
+        format!("#version 120\n{declarations}void main() {{\n    {}\n}}\n", lines.join("\n    "))
     }
 
     fn write_texture_coordinates(&self, lines: &mut Vec<String>) {
@@ -134,12 +147,15 @@ impl LightingKey {
             let both = self.tracked[face] == gl::AMBIENT_AND_DIFFUSE && matches!(property, gl::AMBIENT | gl::DIFFUSE);
             if both || self.tracked[face] == property {
                 "gl_Color".into()
+            } else if self.materials_vary {
+                format!("{side}_{field}")
             } else {
                 format!("gl_{side}Material.{field}")
             }
         };
         let (ambient, diffuse) = (material(gl::AMBIENT, "ambient"), material(gl::DIFFUSE, "diffuse"));
         let (specular, emission) = (material(gl::SPECULAR, "specular"), material(gl::EMISSION, "emission"));
+        let shininess = material(gl::SHININESS, "shininess");
         let viewer = if self.local_viewer { "normalize(-eye.xyz)" } else { "vec3(0.0, 0.0, 1.0)" };
         lines.push("{".into());
         lines.push(format!("    vec3 facing = {}normal, toward, shine = vec3(0.0);", ["", "-"][face]));
@@ -170,7 +186,7 @@ impl LightingKey {
             ));
             add(format!(
                 "if (slant > 0.0) shine += reach * {specular}.rgb * {light}.specular.rgb * \
-                 pow(max(dot(facing, normalize(toward + {viewer})), 1e-30), gl_{side}Material.shininess);"
+                 pow(max(dot(facing, normalize(toward + {viewer})), 1e-30), float({shininess}));"
             ));
         }
         let (primary, secondary) = if self.separate_specular { ("lit", "shine") } else { ("lit + shine", "vec3(0.0)") };

@@ -11,6 +11,8 @@ pub struct Buffer {
     pub immutable: bool,
     /// Something that the replayer did not execute, or whose result is undefined, has written to it.
     pub uncertain: bool,
+    /// Pixels were read into it, and those may differ from the driver's by their rounding.
+    pub holds_pixels: bool,
 }
 
 /// The part of a buffer that is bound.

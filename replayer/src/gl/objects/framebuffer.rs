@@ -97,6 +97,8 @@ pub struct Framebuffer {
     pub first_bound: Option<Stamp>,
     pub attachments: BTreeMap<AttachmentPoint, Attachment>,
     pub detached: BTreeMap<AttachmentPoint, Detachment>,
+    /// A window's accumulation buffer, once it has been used.
+    pub accumulation: Option<Object>,
     /// GL's enums, by shader output.
     pub draw_buffers: Set<Vec<u32>>,
     pub read_buffer: Set<u32>,
@@ -117,6 +119,7 @@ impl Framebuffer {
             first_bound: None,
             attachments: BTreeMap::new(),
             detached: BTreeMap::new(),
+            accumulation: None,
             draw_buffers: Set::initial(vec![buffer]),
             read_buffer: Set::initial(buffer),
             parameters: BTreeMap::new(),

@@ -57,7 +57,7 @@ pub struct Program {
     pub locations: FxHashMap<i32, UniformSlot>,
     /// The default uniform block.
     pub words: Vec<u32>,
-    /// The names of blocks, by interface and the driver's index.
+    /// The names of blocks, subroutines and subroutine uniforms, by interface and the driver's index.
     pub block_names: FxHashMap<(u32, u32), String>,
     /// The binding points that the program has set, by interface and block name.
     pub block_bindings: FxHashMap<(u32, String), u32>,

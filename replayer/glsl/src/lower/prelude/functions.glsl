@@ -74,6 +74,7 @@ any any(any x) { return !all(not(x)); }
 any fwidth(gen x) { return abs(dFdx(x)) + abs(dFdy(x)); }
 any fwidthFine(gen x) { return abs(dFdxFine(x)) + abs(dFdyFine(x)); }
 any fwidthCoarse(gen x) { return abs(dFdxCoarse(x)) + abs(dFdyCoarse(x)); }
+any interpolateAtSample(gen x, int at) { return interpolateAtOffset(x, gl_ToSample[at]); }
 any interpolateAtOffset(gen x, vec2 offset) { return x + dFdxFine(x) * offset.x + dFdyFine(x) * offset.y; }
 
 any packUnorm2x16(vec2 v) { uvec2 p = uvec2(round(clamp(v, 0.0, 1.0) * 65535.0)); return p.x | p.y << 16; }
@@ -123,3 +124,11 @@ void memoryBarrier() {}
 void memoryBarrierAtomicCounter() {}
 void memoryBarrierBuffer() {}
 void memoryBarrierImage() {}
+
+// A group may be of any size, and here each invocation is its own.
+bool anyInvocation(bool vote) { return vote; }
+bool allInvocations(bool vote) { return vote; }
+bool allInvocationsEqual(bool vote) { return true; }
+bool anyInvocationARB(bool vote) { return vote; }
+bool allInvocationsARB(bool vote) { return vote; }
+bool allInvocationsEqualARB(bool vote) { return true; }

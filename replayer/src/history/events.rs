@@ -15,7 +15,7 @@ pub struct Observed {
     pub event: Event,
     /// The value that it leaves does not depend on the one before.
     pub overwrites: bool,
-    /// One for each of the event's texels; none if they have no bearing on this aspect.
+    /// One for each of the event's texels.
     pub leads: Vec<Lead>,
 }
 
@@ -97,7 +97,8 @@ impl Witness<'_> {
         let Situation { machine, job, fragment, attached, output, .. } = *situation;
 
         let aspect = watched.0.aspect;
-        let mut observed = self.plain(kind_of(job), watched, reads(job, aspect, &fragment.texels));
+        let texels = if aspect == Aspect::Color || shader_decides(job) { &fragment.texels[..] } else { &[] };
+        let mut observed = self.plain(kind_of(job), watched, reads(job, aspect, texels));
         let Some(format) = attached.level.map(|level| level.format) else { return observed };
         let event = &mut observed.event;
         let pick = |values: &Values| {
@@ -146,9 +147,7 @@ impl Witness<'_> {
         if let Job::Draw(_) = job {
             (event.primitive, event.fragment) = (Some(fragment.primitive), Some(describe(fragment, furthest)));
         }
-        if aspect != Aspect::Color && !shader_decides(job) {
-            observed.leads.clear();
-        }
+
         let decision = decide(situation, event.outcome, furthest);
         observed.overwrites = covers_all && decision.is_none();
         event.decision = decision.map(|(text, set_by)| Decision { text, set_by: self.sites.of_each(set_by) });
